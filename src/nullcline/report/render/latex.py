@@ -1,0 +1,162 @@
+"""A document as a LaTeX article for pdflatex."""
+
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import assert_never
+
+from nullcline.model.evidence import Evidence
+from nullcline.report.document import (
+    Block,
+    Bullets,
+    Code,
+    Document,
+    Formulas,
+    Inline,
+    Listing,
+    Math,
+    Paragraph,
+    Picture,
+    Section,
+    Strong,
+    Table,
+    Text,
+    flatten,
+)
+from nullcline.report.render.breaks import length, split_formula
+from nullcline.report.render.characters import one_line, printable
+from nullcline.report.render.latex_columns import SHORT_CELL_FORMULA, plan_columns
+from nullcline.report.render.latex_text import escape, escape_verbatim, portable_formula
+from nullcline.report.render.pictures import PictureFolder, Rendered
+
+_HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
+# Formulas of up to this many symbols are sure to fit on a line.
+_SHORT_FORMULA = 45
+_TALL = re.compile(r"\\[dt]?frac|\\begin")
+
+
+def to_latex(document: Document, folder: str = "figures") -> Rendered:
+    """`document` as a whole article, with its pictures as PDF files in `folder`."""
+    pictures = PictureFolder(folder, "pdf")
+    parts = [
+        files(__package__).joinpath("preamble.tex").read_text(encoding="utf-8").strip(),
+        r"\begin{document}",
+        rf"{{\raggedright\LARGE\bfseries\boldmath {_inline(document.title)}\par}}\bigskip",
+        *(_block(block, 0, pictures) for block in [*document.lead, *document.sections]),
+        r"\end{document}",
+    ]
+    return Rendered(_paragraphs(parts) + "\n", pictures.files)
+
+
+def _block(block: Block, depth: int, pictures: PictureFolder) -> str:
+    match block:
+        case Paragraph(text):
+            return _inline(text)
+        case Formulas(lines):
+            rows = " \\\\\n".join(f"& {_displayed(line)}" for line in lines)
+            return _environment("align*", [rows] if lines else [])
+        case Bullets(items, numbered):
+            entries = [rf"\item {_inline(item)}" for item in items]
+            return _environment("enumerate" if numbered else "itemize", entries)
+        case Table():
+            return _table(block)
+        case Picture():
+            return _picture(block, pictures.add(block))
+        case Listing(text):
+            # Not verbatim: that has no Greek, and ends early on a line that reads \end{verbatim}.
+            code = [rf"\mbox{{}}{escape_verbatim(line)}" for line in printable(text).splitlines()]
+            style = r"\raggedright\small\ttfamily"
+            return _environment("quote", [style, "\\\\\n".join(code)] if code else [])
+        case Section(title, blocks):
+            heading = rf"\{_HEADINGS[min(depth, len(_HEADINGS) - 1)]}{{{_inline(title)}}}"
+            return _paragraphs([heading, *(_block(b, depth + 1, pictures) for b in blocks)])
+    assert_never(block)
+
+
+def _paragraphs(parts: Sequence[str]) -> str:
+    # A display that opened a paragraph of its own would have an empty line above it.
+    return "\n\n".join(filter(None, parts)).replace("\n\n\\begin{align*}", "\n\\begin{align*}")
+
+
+def _environment(name: str, lines: Sequence[str]) -> str:
+    return "\n".join([rf"\begin{{{name}}}", *lines, rf"\end{{{name}}}"]) if lines else ""
+
+
+def _displayed(formula: Math) -> str:
+    latex = portable_formula(formula.latex)
+    if length(latex) <= _SHORT_FORMULA:
+        return latex
+    pieces = "%\n  ".join(rf"\piece{{{piece}}}" for piece in split_formula(latex, 0))
+    return rf"\longformula{{{pieces}}}"
+
+
+def _picture(picture: Picture, path: str) -> str:
+    # Not a float, so the picture stays with the words that lead up to it.
+    size = r"width=0.8\linewidth,height=0.42\textheight,keepaspectratio"
+    caption = _inline(picture.caption)
+    lines = [
+        r"\begin{minipage}{\linewidth}\centering",
+        rf"\includegraphics[{size}]{{{path}}}",
+        *([rf"\captionof{{figure}}{{{caption}}}"] if caption else []),
+        r"\end{minipage}",
+    ]
+    return _environment("center", lines)
+
+
+def _table(table: Table) -> str:
+    if not table.header:
+        return ""
+    columns = plan_columns(table)
+    head = [r"\toprule"]
+    if any(table.header):
+        head += [_row([cell and Strong(cell) for cell in table.header]), r"\midrule"]
+    caption = _inline(table.caption)
+    # A longtable takes a number even when it has no caption to show it in.
+    opening = [rf"\caption{{{caption}}} \\"] if caption else []
+    lines = [
+        rf"\begingroup\fontsize{{{columns.font_size:.1f}}}{{{1.25 * columns.font_size:.1f}}}"
+        rf"\selectfont\setlength{{\tabcolsep}}{{{columns.font_size / 2:.1f}pt}}",
+        r"\renewcommand{\arraystretch}{1.15}",
+        rf"\begin{{longtable}}{{@{{}}{columns.specification}@{{}}}}",
+        *[*opening, *head, r"\endfirsthead"],
+        *[*head, r"\endhead"],
+        *[r"\bottomrule", r"\endfoot"],
+        *map(_row, table.rows),
+        r"\end{longtable}",
+        r"\endgroup" if caption else r"\endgroup\addtocounter{table}{-1}",
+    ]
+    return "\n".join(lines)
+
+
+def _row(cells: Sequence[Text]) -> str:
+    return " & ".join(_inline(cell, in_table=True) for cell in cells) + r" \\"
+
+
+def _inline(text: Text, in_table: bool = False) -> str:
+    return "".join(_piece(piece, in_table) for piece in flatten(text))
+
+
+def _piece(piece: Inline, in_table: bool) -> str:
+    match piece:
+        case Evidence():
+            return rf"\evidence{{{piece}}}"
+        case str():
+            return escape(piece)
+        case Math():
+            return _formula(portable_formula(piece.latex), in_table)
+        case Code():
+            return rf"\texttt{{{escape_verbatim(one_line(piece.text))}}}"
+        case Strong():
+            return rf"\textbf{{{_inline(piece.text, in_table)}}}"
+    assert_never(piece)
+
+
+def _formula(latex: str, in_table: bool) -> str:
+    # Measuring a formula boxes it, so it can then break only between pieces.
+    longest = SHORT_CELL_FORMULA if in_table else _SHORT_FORMULA
+    pieces = [rf"\({piece}\)" for piece in split_formula(latex, longest)]
+    if length(latex) > longest:
+        pieces = [rf"\fit{{{piece}}}" for piece in pieces]
+    if in_table:
+        pieces = [rf"\tall{{{piece}}}" if _TALL.search(piece) else piece for piece in pieces]
+    return r"\allowbreak".join(pieces)
