@@ -23,7 +23,10 @@ _NAME_RECORDS = [0, 1, 2, 3, 4, 5, 6, 13, 14]
 def cut_font(text: str) -> bytes:
     """A WOFF file with the characters of `text`, their italics and their stretched forms."""
     options = subset.Options(
-        layout_features=["kern", "ssty", "dtls", "flac"], name_IDs=_NAME_RECORDS, hinting=False
+        layout_features=["kern", "ssty", "dtls", "flac"],
+        name_IDs=_NAME_RECORDS,
+        hinting=False,
+        notdef_outline=True,
     )
     # Importing ziamath would load and parse the whole font.
     path = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from nullcline.report.document import Document, Math, Picture, flatten
 from nullcline.report.render.characters import description, one_line, printable
 from nullcline.report.render.font import cut_font
-from nullcline.report.render.mathml import to_mathml
+from nullcline.report.render.mathml import to_mathml, unbroken_width
 from nullcline.report.render.svg import inline_svg
 
 
@@ -40,6 +40,7 @@ def to_html(document: Document) -> str:
         "one_line": one_line,
         "printable": printable,
         "mathml": mathml,
+        "unbroken_width": unbroken_width,
         "svg": svg,
     }
     body = templates.get_template("body.html").render(document=document)

@@ -86,7 +86,7 @@ def _displayed(formula: Math) -> str:
     latex = portable_formula(formula.latex)
     if length(latex) <= _SHORT_FORMULA:
         return latex
-    pieces = "%\n  ".join(rf"\piece{{{piece}}}" for piece in split_formula(latex, 0))
+    pieces = "%\n  ".join(rf"\piece{{{piece}}}" for piece in split_formula(latex, _SHORT_FORMULA))
     return rf"\longformula{{{pieces}}}"
 
 
@@ -121,7 +121,7 @@ def _table(table: Table) -> str:
         *[*opening, *head, r"\endfirsthead"],
         *[*head, r"\endhead"],
         *[r"\bottomrule", r"\endfoot"],
-        *map(_row, table.rows),
+        (" \\addlinespace[3pt]\n" if columns.wrapped else "\n").join(map(_row, table.rows)),
         r"\end{longtable}",
         r"\endgroup" if caption else r"\endgroup\addtocounter{table}{-1}",
     ]

@@ -11,7 +11,7 @@ _LINE_WIDTH = 440.0
 _FONT_SIZE = 10.0
 _SMALLEST_FONT_SIZE = 4.0
 # In ems.
-_LETTER_WIDTH = 0.55
+_LETTER_WIDTH = 0.52
 _GAP = 1.0
 _NARROWEST_WRAPPED_COLUMN = 7.0
 _WIDEST_UNBROKEN = 20.0
@@ -26,6 +26,7 @@ class Columns:
 
     specification: str
     font_size: float
+    wrapped: bool = True
 
 
 def plan_columns(table: Table) -> Columns:
@@ -37,7 +38,7 @@ def plan_columns(table: Table) -> Columns:
     natural = [max(1.0, *map(sum, column)) for column in columns]
     gaps = _GAP * (len(columns) - 1)
     if (sum(natural) + gaps) * _FONT_SIZE <= _LINE_WIDTH:
-        return Columns("l" * len(columns), _FONT_SIZE)
+        return Columns("l" * len(columns), _FONT_SIZE, wrapped=False)
 
     longest = [max(max(cell, default=0.0) for cell in column) for column in columns]
     least = [

@@ -77,10 +77,9 @@ def _character(character: str) -> str:
         return character
     base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isalpha() and (base.isascii() or base in _SYMBOLS):
-        written = _character(base)
-        for mark in marks:
-            written = f"\\{_ACCENTS[mark]}{{{written}}}" if mark in _ACCENTS else written
-        return written
+        # TeX cannot stack accents, so a letter keeps only its last.
+        accent = _ACCENTS.get(marks[-1]) if base.isascii() else None
+        return f"\\{accent}{{{base}}}" if accent else _character(base)
     if (simpler := unicodedata.normalize("NFKC", character)) != character:
         return escape(simpler)
     if unicodedata.category(character) in ("Mn", "Cf"):

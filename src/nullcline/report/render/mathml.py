@@ -9,7 +9,7 @@ from latex2mathml import exceptions
 from latex2mathml.converter import convert_to_element
 
 from nullcline.report.document import Math
-from nullcline.report.render.breaks import split_formula
+from nullcline.report.render.breaks import split_formula, width
 from nullcline.report.render.characters import one_line
 
 _LONGEST_UNBROKEN = 16
@@ -56,6 +56,11 @@ def to_mathml(formula: Math, display: bool = False) -> str:
     return "<wbr>".join(tostring(tree, encoding="unicode", method="html") for tree in trees)
 
 
+def unbroken_width(formula: Math) -> int:
+    """Roughly how wide, in ems, the widest part is that `to_mathml` leaves in one piece."""
+    return 1 + int(max(map(width, split_formula(formula.latex, _LONGEST_UNBROKEN))))
+
+
 def _tree(latex: str) -> Element:
     # latex2mathml garbles escapes and braces in words, so they pass through it as numbers.
     words: list[re.Match[str]] = []
@@ -74,6 +79,11 @@ def _tree(latex: str) -> Element:
             _restore(element, words[int(element.text[1:])])
         elif element.tag in ("mi", "mo"):
             _classify(element)
+        elif element.tag == "mover" and element[-1].tag == "mo":
+            # Otherwise the dot of a derivative is set at script size, and all but vanishes.
+            element.set("accent", "true")
+    for scripted in [*tree.iter("msup"), *tree.iter("msubsup")]:
+        _lower_primes(scripted)
     for row in [element for element in tree.iter() if element.tag in _ROWS]:
         _size_brackets(row)
         _space(row)
@@ -104,6 +114,15 @@ def _classify(token: Element) -> None:
         token.tag, token.attrib = "mi", {"class": "function"}
     elif len(text) == 1 and unicodedata.name(text, "").startswith("GREEK CAPITAL"):
         token.set("mathvariant", "normal")
+
+
+def _lower_primes(scripted: Element) -> None:
+    """A prime is drawn raised already; as a superscript it would be tiny and twice as high."""
+    *rest, primes = scripted
+    if set("".join(primes.itertext())) <= set("′″‴⁗"):
+        base = Element("msub" if len(rest) == 2 else "mrow")
+        base.extend(rest)
+        scripted.tag, scripted[:] = "mrow", [base, primes]
 
 
 def _size_brackets(row: Element) -> None:
