@@ -1,0 +1,47 @@
+"""Which implementation integrates. Neither is imported until it is used."""
+
+from functools import cache
+from importlib import import_module
+from typing import Literal
+
+from nullcline.engine.problem import Problem
+from nullcline.engine.program import Array
+from nullcline.engine.progress import Stepping
+from nullcline.model.errors import InputError
+
+Engine = Literal["compiled", "scipy"]
+
+
+@cache
+def can_compile() -> bool:
+    """Whether llvmlite is installed and loads."""
+    try:
+        import_module("llvmlite.binding")
+    except (ImportError, OSError):
+        return False
+    return True
+
+
+def choose(name: str | None) -> Engine:
+    """The engine of that name, or for None, the fastest that this machine has."""
+    if name == "scipy" or (name is None and not can_compile()):
+        return "scipy"
+    if name not in (None, "compiled"):
+        raise InputError(f"There is no engine named {name!r}.", 'Use "compiled" or "scipy".')
+    if not can_compile():
+        raise InputError(
+            "The compiled engine needs llvmlite, which is not installed.",
+            'Install llvmlite, or use the engine "scipy".',
+        )
+    return "compiled"
+
+
+def stepping(engine: Engine, problem: Problem, progress: Array, *, stiff: bool) -> Stepping:
+    """Set a stepper to work on one row of progress."""
+    if engine == "compiled" and not stiff:
+        from nullcline.engine.compiled import runner
+
+        return runner.steps(problem, progress)
+    from nullcline.engine import reference
+
+    return (reference.stiff_steps if stiff else reference.steps)(problem, progress)

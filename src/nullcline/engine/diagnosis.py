@@ -1,0 +1,126 @@
+"""Why runs cannot go on, judged from where they stand. Each function takes rows of progress."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nullcline.engine.outcome import Cause
+from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
+from nullcline.engine.program import Array
+from nullcline.engine.progress import STATE, STEP, TIME, WORK
+
+Mask = NDArray[np.bool_]
+
+PATIENCE = 20_000
+"""The work after which a run is examined for stiffness."""
+
+_HUGE = 1e100
+_HOP_WORK = 1000
+
+
+def _unpack(problem: Problem, progress: Array) -> tuple[Array, Array, Array]:
+    """Times, states, and rates in the direction of travel."""
+    times, states = progress[:, TIME], progress[:, STATE:]
+    return times, states, problem.direction * problem.rates(times, states)
+
+
+@np.errstate(all="ignore")
+def explain(problem: Problem, progress: Array, starts: Array) -> tuple[NDArray[np.int_], Array]:
+    """The causes for which runs have stalled, and the times at which they end.
+
+    A state that blows up still gains a fair share of its whole journey in the shortest step that
+    time can resolve, even if it grows only like a logarithm. One that meets a pole of the rates at
+    a finite value has all but arrived, and exponential growth gains next to nothing.
+    """
+    times, states, rates = _unpack(problem, progress)
+    gain = abs(rates) * SHORTEST_STEP * abs(times[:, None])
+    racing = (gain > 3e-4 * abs(states - starts)) & (abs(states) > abs(starts))
+    blows_up = (racing & np.isfinite(rates)).any(axis=1)
+    overflows = ~blows_up & (abs(states).max(axis=1) > _HUGE)
+
+    remaining = np.zeros(len(times))
+    if overflows.any():
+        remaining[overflows] = _time_to_infinity(problem, progress[overflows])
+        blows_up |= overflows & (abs(times) + remaining <= abs(problem.until))
+    causes = np.select([blows_up, overflows], [Cause.BLOW_UP, Cause.OVERFLOW], Cause.NO_RATES)
+    return causes, np.where(blows_up, times + problem.direction * remaining, times)
+
+
+def _time_to_infinity(problem: Problem, progress: Array) -> Array:
+    """How long the largest state takes to become infinite, if it grows like x' = x^p with p > 1.
+
+    The power is measured along the flow and by shrinking the huge states, and the smaller counts:
+    a growing spiral fools the first, and x' = y², y' = y the second. Growth like x log x, which
+    takes forever, has p − 1 = 1/log x, so p must be clearly above that.
+    """
+    times, states, rates = _unpack(problem, progress)
+    largest = np.arange(len(times)), abs(states).argmax(axis=1)
+    size, speed = states[largest], rates[largest]
+
+    def power(other_times: Array, others: Array) -> Array:
+        other_speed = problem.direction * problem.rates(other_times, others)[largest]
+        return np.asarray(np.log(speed / other_speed) / np.log(size / others[largest]))
+
+    lag = 1e-6 * size / speed
+    along = power(times - problem.direction * lag, states - lag[:, None] * rates)
+    shrunk = power(times, np.where(abs(states) > _HUGE, states / 2, states))
+    excess = np.minimum(along, shrunk) - 1
+    finite = (excess * np.log(abs(size)) > 1.5) & (lag > 0)
+    return np.where(finite, size / speed / excess, np.inf)
+
+
+@np.errstate(all="ignore")
+def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
+    """Which stalled runs can go on after one tiny Euler step, and their progress after it.
+
+    No relative tolerance can be met by a state that is zero where its rate jumps, or that reaches
+    zero in finite time and stays there, as in x' = −√x.
+    """
+    times, states, rates = _unpack(problem, progress)
+    length = np.minimum(100 * (SHORTEST_STEP * abs(times) + UNDERFLOW), abs(problem.until - times))
+    later = times + problem.direction * length
+    moved = states + length[:, None] * rates
+    crossed = np.sign(moved) * np.sign(states) < 0
+    pinned = np.where(crossed, 0.0, moved)
+    rests = crossed & (problem.rates(later, pinned) == 0)
+    moved = np.where(rests, 0.0, moved)
+
+    possible = rests.any(axis=1) | problem.system.program.has_switches
+    possible &= np.isfinite(moved + problem.rates(later, moved)).all(axis=1)
+    after = progress.copy()
+    after[:, TIME], after[:, STATE:] = later, moved
+    after[:, STEP] = problem.first_step
+    after[:, WORK] += _HOP_WORK
+    return possible, after
+
+
+@np.errstate(all="ignore")
+def at_edge(problem: Problem, progress: Array) -> Mask:
+    """Which runs creep along the edge of the rates' domain, in steps too short to change a state."""
+    creeping = progress[:, STEP] < 1e-9 * abs(progress[:, TIME])
+    if creeping.any():
+        times, states, rates = _unpack(problem, progress)
+        ahead = states + np.sign(rates) * SHORTEST_STEP * abs(states)
+        creeping &= ~np.isfinite(problem.rates(times, ahead)).all(axis=1)
+    return creeping
+
+
+@np.errstate(all="ignore")
+def stiff(problem: Problem, progress: Array) -> Mask:
+    """Which runs have far to go in steps that are held down by stability and not by accuracy."""
+    steps, work = progress[:, STEP], progress[:, WORK]
+    far = abs(problem.until - progress[:, TIME]) > 5 * PATIENCE * steps
+    suspect = far & (work >= PATIENCE) & (work < problem.max_steps)
+    if suspect.any():
+        decay = -np.linalg.eigvals(jacobians(problem, progress[suspect])).real.min(axis=1)
+        suspect[suspect] = decay * steps[suspect] > 1
+    return suspect
+
+
+@np.errstate(all="ignore")
+def jacobians(problem: Problem, progress: Array) -> Array:
+    """Rough Jacobians in the direction of travel, by differences; zero where there is none."""
+    times, states, rates = _unpack(problem, progress)
+    shifts = 1e-7 * np.where(abs(states) > 1e-30, abs(states), 1e-30)
+    shifted = states[:, None, :] + shifts[:, :, None] * np.eye(states.shape[1])
+    changes = problem.direction * problem.rates(times[:, None], shifted) - rates[:, None, :]
+    return np.nan_to_num(changes / shifts[:, :, None], posinf=0, neginf=0).swapaxes(1, 2)

@@ -1,0 +1,93 @@
+"""What is to be integrated, and how accurately."""
+
+import sys
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from nullcline.engine.lowering import lower
+from nullcline.engine.noise import with_noise
+from nullcline.engine.program import Array, Program
+
+EPSILON = sys.float_info.epsilon
+
+NOISE_ALLOWANCE = 4 * EPSILON
+"""The error forgiven in a step, for each unit of its length and of the rate's noise."""
+
+UNDERFLOW = 1e-290
+"""The absolute floor that the range of floating point forces on the tolerance."""
+
+SHORTEST_STEP = 32 * EPSILON
+"""Relative to the time. The stages of a shorter step would fall on the same few floats."""
+
+
+@dataclass(frozen=True)
+class System:
+    """The equations d(states)/d(time) = rates. Equal systems share their compiled code."""
+
+    states: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    time: sp.Symbol
+    rates: tuple[sp.Expr, ...]
+
+    def lower(self, *expressions: sp.Basic) -> Program:
+        """A program for formulas or conditions in this system's symbols."""
+        return lower(expressions, (self.time, *self.states, *self.parameters))
+
+    @cached_property
+    def program(self) -> Program:
+        """The rates."""
+        return _programs(self)[0]
+
+    @cached_property
+    def noisy_program(self) -> Program:
+        """The rates, then their rounding noise."""
+        return _programs(self)[1]
+
+    @cached_property
+    def autonomous(self) -> bool:
+        """Whether the rates are free of time."""
+        return not any(
+            0 in operands for name, operands in self.program.instructions if name != "constant"
+        ) and (0 not in self.program.outputs)
+
+
+@lru_cache(maxsize=128)
+def _programs(system: System) -> tuple[Program, Program]:
+    program = system.lower(*system.rates)
+    return program, with_noise(program, varying=1 + len(system.states))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A system with values for its parameters, to be run from time 0 to `until`."""
+
+    system: System
+    parameters: Array
+    until: float
+    """Negative to run backward."""
+    rtol: float = 1e-10
+    atol: float = 0.0
+    max_steps: int = 1_000_000
+    """A bound on the work for one run, in compiled steps. A step of SciPy's counts as ten."""
+
+    @property
+    def direction(self) -> float:
+        """1 forward in time, -1 backward."""
+        return -1.0 if self.until < 0 else 1.0
+
+    @property
+    def first_step(self) -> float:
+        """The step to try first. The controller corrects a poor guess within a few tries."""
+        return abs(self.until) / 1000
+
+    @property
+    def longest_step(self) -> float:
+        """A bound that keeps a system at rest from striding over a forcing that comes later."""
+        return abs(self.until) / (1 if self.system.autonomous else 200)
+
+    def rates(self, time: ArrayLike, points: ArrayLike) -> Array:
+        """The rates at points shaped (..., states)."""
+        return self.system.program.evaluate(time, points, self.parameters)

@@ -1,0 +1,85 @@
+"""A span of time that shows what a run does."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.engine.diagnosis import jacobians
+from nullcline.engine.outcome import Cause
+from nullcline.engine.problem import Problem
+from nullcline.engine.program import Array
+from nullcline.engine.progress import begin
+from nullcline.engine.single import solve
+
+_SETTLED = 0.01
+"""The distance from its last value, as a share of its range, within which a state is at rest."""
+_PERIODS = 8
+_TRIAL_STEPS = 30_000
+_HORIZONS = (1e2, 1e3, 1e5, 1e8)
+"""The lengths of the trial runs, in units of the time scale at the start."""
+
+
+def telling_span(problem: Problem, start: Array, engine: str | None = None) -> float:
+    """A round time by which the run has settled, ended, or gone through a few periods.
+
+    A run that does none of these grows without bound, and gets a few of its time scales.
+    """
+    scale = _time_scale(problem, start)
+    for horizon in _HORIZONS:
+        trial = replace(problem, until=horizon * scale, rtol=1e-7, max_steps=_TRIAL_STEPS)
+        solution = solve(trial, start, engine=engine)
+        if solution.reached == 0:
+            break
+        times = solution.outline(most=30_000)
+        points = solution.curve(times)
+        settled, repeated = _settling_time(times, points), _time_of_periods(times, points)
+        if solution.cause is Cause.OVERFLOW:
+            return _round_up(min(5 * scale, solution.reached / 2))
+        if settled < solution.reached / 2 and solution.cause is not Cause.BLOW_UP:
+            return _round_up(min(1.2 * settled, repeated) or 10 * scale)
+        if repeated < math.inf:
+            return _round_up(repeated)
+        if solution.cause is not Cause.ARRIVED:
+            return _round_up(1.01 * solution.end)
+    return _round_up(5 * scale)
+
+
+def _time_scale(problem: Problem, start: Array) -> float:
+    """The time in which the start's neighborhood changes shape, or failing that, the start."""
+    jacobian = jacobians(problem, begin(problem, start[None]))[0]
+    with np.errstate(all="ignore"):
+        relative = np.nan_to_num(problem.rates(0.0, start) / start, posinf=0, neginf=0)
+    rate = abs(np.linalg.eigvals(jacobian)).max() or abs(relative).max()
+    return 1 / float(rate) if 1e-15 < rate < 1e15 else 1.0
+
+
+@np.errstate(all="ignore")
+def _settling_time(times: Array, points: Array) -> float:
+    away = (abs(points - points[-1]) > _SETTLED * _ranges(points)).any(axis=1)
+    return float(times[np.flatnonzero(away)[-1] + 1]) if away.any() else 0.0
+
+
+@np.errstate(all="ignore")
+def _time_of_periods(times: Array, points: Array) -> float:
+    """When the first state to do so has peaked a few times, or infinity. Ripples do not count."""
+    earliest = math.inf
+    for values, extent in zip(points.T, _ranges(points), strict=True):
+        directions = np.sign(np.diff(values))
+        moving = np.flatnonzero(directions)
+        turns = moving[1:][np.diff(directions[moving]) != 0]
+        swings = turns[1:][abs(np.diff(values[turns])) > _SETTLED * extent]
+        if len(swings) >= 2 * _PERIODS:
+            earliest = min(earliest, float(times[swings[2 * _PERIODS - 1]]))
+    return earliest
+
+
+def _ranges(points: Array) -> Array:
+    """How far each state varies; the integrator's own jitter around a constant does not count."""
+    return np.asarray(np.maximum(np.ptp(points, axis=0), 1e-4 * abs(points).max(axis=0)))
+
+
+def _round_up(time: float) -> float:
+    exponent = math.floor(math.log10(time))
+    choices = (float(f"{digits}e{exponent}") for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10))
+    return next(choice for choice in choices if choice >= 0.999 * time)
