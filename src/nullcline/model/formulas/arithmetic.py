@@ -1,0 +1,172 @@
+"""SymPy expressions, built so that they stay real, defined and of bounded size.
+
+SymPy evaluates as it builds, so 9^9^9 has to be refused before it is asked for.
+"""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from nullcline.model.errors import InputError
+from nullcline.model.formulas import limits
+
+_LARGEST = 10**limits.MAGNITUDE
+_LONGEST = 10**limits.DIGITS
+_SLOW_ROOT = 100
+
+
+def decimal(digits: str) -> sympy.Rational:
+    """The exact value of a decimal such as 2.5e-3."""
+    mantissa, _, exponent = digits.lower().partition("e")
+    if len(mantissa) > limits.DIGITS or len(exponent) > 6:
+        raise limits.too_many_digits()
+    if abs(int(exponent or 0)) > limits.DIGITS:
+        raise limits.too_many_digits()
+    return checked(sympy.Rational(*Fraction(digits).as_integer_ratio()))
+
+
+def build(operation: Any, *arguments: sympy.Basic) -> sympy.Basic:
+    """Apply a SymPy operation or function, or raise an InputError that says why not."""
+    try:
+        return checked(_apply(operation, arguments))
+    except InputError:
+        raise
+    except RecursionError:
+        raise limits.too_deep() from None
+    except (ArithmeticError, TypeError, ValueError, NotImplementedError):
+        raise _undefined() from None
+
+
+def checked(expression: sympy.Basic) -> sympy.Basic:
+    """The expression, if its outermost operation gave a real result within the limits."""
+    for term in sympy.Add.make_args(expression) if expression.is_Add else (expression,):
+        for part in term.args if term.is_Mul else (term,):
+            if part.is_Rational:
+                if max(abs(part.p), part.q) >= _LONGEST:
+                    raise limits.too_many_digits()
+                if abs(part.p) > _LARGEST * part.q:
+                    raise limits.too_large()
+            elif part.is_Pow and part.exp.is_Rational and abs(part.exp) > limits.EXPONENT:
+                raise limits.too_high_a_power()
+            elif part in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+                raise _undefined()
+            elif part is sympy.I:
+                raise _complex()
+    if isinstance(expression, sympy.Expr) and expression.args and expression.is_number:
+        real, imaginary = expression.evalf(15).as_real_imag()
+        if imaginary != 0:
+            raise _complex()
+        if abs(real) > _LARGEST:
+            raise limits.too_large()
+    return expression
+
+
+def substitute(
+    expression: sympy.Basic, replacements: Mapping[sympy.Basic, sympy.Basic]
+) -> sympy.Basic:
+    """Replace symbols all at once, with the checks of `build` at every step."""
+    done: dict[sympy.Basic, sympy.Basic] = {}
+
+    def visit(part: sympy.Basic) -> sympy.Basic:
+        if not part.args:
+            return replacements.get(part, part)
+        if part not in done:
+            if isinstance(part, sympy.Piecewise):
+                done[part] = _choose(part, visit)
+            else:
+                arguments = tuple(map(visit, part.args))
+                done[part] = part if arguments == part.args else build(part.func, *arguments)
+        return done[part]
+
+    try:
+        return visit(expression)
+    except RecursionError:
+        raise limits.too_deep() from None
+
+
+class Gauge:
+    """Measures formulas as if every shared part were written out, against the limits."""
+
+    def __init__(self) -> None:
+        self._measured: dict[sympy.Basic, tuple[int, int]] = {}
+        self._total = 0
+
+    def admit(self, expression: sympy.Basic) -> sympy.Basic:
+        parts, depth = self._measure(expression)
+        self._total += parts
+        if depth > limits.DEPTH:
+            raise limits.too_deep()
+        if parts > limits.PARTS or self._total > limits.TOTAL_PARTS:
+            raise limits.too_many_parts()
+        return expression
+
+    def _measure(self, expression: sympy.Basic) -> tuple[int, int]:
+        if not expression.args:
+            return 1, 0
+        if expression not in self._measured:
+            parts, depths = zip(*map(self._measure, expression.args), strict=True)
+            self._measured[expression] = (1 + sum(parts), 1 + max(depths))
+        return self._measured[expression]
+
+
+def _choose(cases: sympy.Piecewise, visit: Callable[[sympy.Basic], sympy.Basic]) -> sympy.Basic:
+    # A branch that is never taken may be undefined: if(K > 0, x/K, 0) with K = 0.
+    branches = []
+    for value, condition in cases.args:
+        condition = visit(condition)
+        if condition is not sympy.false:
+            branches.append(sympy.Tuple(visit(value), condition))
+        if condition is sympy.true:
+            break
+    return build(sympy.Piecewise, *branches)
+
+
+def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
+    if operation is sympy.Pow:
+        return _power(*arguments)
+    if operation is sympy.exp:
+        # SymPy turns exp(n*log(b)) into b^n.
+        for term in sympy.Add.make_args(arguments[0]):
+            if term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > limits.EXPONENT:
+                raise limits.too_high_a_power()
+    if operation in (sympy.Min, sympy.Max, sympy.Mod):
+        # Simplifying these compares or divides every pair of arguments.
+        return operation(*arguments, evaluate=all(part.is_number for part in arguments))
+    result = operation(*arguments)
+    if operation is sympy.Abs and result.has(sympy.re, sympy.im, sympy.arg):
+        # SymPy takes plain symbols to be complex.
+        return sympy.Abs(*arguments, evaluate=False)
+    return result
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    if base in (0, 1, -1):
+        return base**exponent
+    coefficient, rest = base.as_coeff_Mul()
+    if exponent.is_number and abs(exponent.evalf(15)) > limits.EXPONENT:
+        raise limits.too_high_a_power()
+    if not (exponent.is_Rational and coefficient.is_Rational):
+        return base**exponent
+    bits = max(abs(coefficient.p), coefficient.q).bit_length() - 1
+    if bits * abs(exponent) > _LONGEST.bit_length():
+        raise limits.too_many_digits()
+    if exponent.q > _SLOW_ROOT and bits:
+        # For 12^0.7654321 SymPy would put an integer of millions of digits under one root.
+        primes = sympy.factorrat(abs(coefficient), limit=2**15)
+        roots = [sympy.Integer(prime) ** (count * exponent) for prime, count in primes.items()]
+        return sympy.Mul(*roots, (sympy.sign(coefficient) * rest) ** exponent)
+    return base**exponent
+
+
+def _undefined() -> InputError:
+    return InputError(
+        "This is undefined.", "Check for a division by zero or the logarithm of zero."
+    )
+
+
+def _complex() -> InputError:
+    return InputError(
+        "This is not a real number.", "Check for a root or logarithm of a negative number."
+    )

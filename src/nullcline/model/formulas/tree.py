@@ -1,0 +1,113 @@
+"""A formula in the form and order in which it is written."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from nullcline.model.formulas.tokens import Token
+
+
+@dataclass(frozen=True)
+class Node:
+    token: Token | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Number(Node):
+    """An unsigned decimal, as typed."""
+
+    digits: str
+
+
+@dataclass(frozen=True)
+class Name(Node):
+    name: str
+
+
+@dataclass(frozen=True)
+class Constant(Node):
+    """One of pi, i, infinity, undefined, true and false."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Derivative(Node):
+    """Written with primes if `time` is empty, and as dx/dt otherwise."""
+
+    name: str
+    order: int
+    time: str = ""
+
+
+@dataclass(frozen=True)
+class Start(Node):
+    """x(0)."""
+
+    state: str
+
+
+@dataclass(frozen=True)
+class Sum(Node):
+    """Terms, each after "+" or "-". A negation is a sum of one term."""
+
+    terms: tuple[tuple[str, Node], ...]
+
+
+@dataclass(frozen=True)
+class Product(Node):
+    """Factors, each after "*" or "/", applied from left to right."""
+
+    factors: tuple[tuple[str, Node], ...]
+
+
+@dataclass(frozen=True)
+class Power(Node):
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    function: str
+    arguments: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Comparison(Node):
+    """A chain such as 0 < p <= 1, with one operator fewer than operands."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Logic(Node):
+    """Conditions joined by "and" or "or", or one condition after "not"."""
+
+    word: str
+    operands: tuple[Node, ...]
+
+
+def is_condition(node: Node) -> bool:
+    truth = isinstance(node, Constant) and node.name in ("true", "false")
+    return truth or isinstance(node, Comparison | Logic)
+
+
+def product(factors: list[tuple[str, Node]]) -> Node:
+    """The product of these factors, or the factor itself if there is only one."""
+    first = factors[0][1]
+    return Product(tuple(factors), token=first.token) if factors[1:] else first
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and every node inside it."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        match node:
+            case Sum(parts) | Product(parts):
+                waiting += (part for _, part in parts)
+            case Power(base, exponent):
+                waiting += (base, exponent)
+            case Call(_, inner) | Comparison(inner) | Logic(_, inner):
+                waiting += inner
