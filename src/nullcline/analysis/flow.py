@@ -130,7 +130,10 @@ class Flow:
         max_steps: int = PATIENCE,
         threads: int | None = None,
     ) -> Ensemble:
-        """Where the runs from `starts`, shaped (runs, states), end."""
+        """Where the runs from `starts`, shaped (runs, states), end.
+
+        As in `trajectory`, a very stiff run ends with `step-limit` unless `max_steps` is raised.
+        """
         problem = Problem(self.system, self.parameters, float(until), rtol, atol, max_steps)
         states = _points(starts, self.model).reshape(-1, len(self.system.states))
         return solve_many(problem, states, threads=threads)

@@ -32,9 +32,11 @@ def explain(problem: Problem, progress: Array, starts: Array) -> tuple[NDArray[n
     a finite value has all but arrived, and exponential growth gains next to nothing.
     """
     times, states, rates = _unpack(problem, progress)
-    gain = abs(rates) * SHORTEST_STEP * abs(times[:, None])
-    racing = (gain > 3e-4 * abs(states - starts)) & (abs(states) > abs(starts))
-    blows_up = (racing & np.isfinite(rates)).any(axis=1)
+    gain = rates * SHORTEST_STEP * abs(times[:, None])
+    racing = (abs(gain) > 3e-4 * abs(states - starts)) & (abs(states) > abs(starts))
+    # A loose tolerance can land a state right beside a pole, beyond which the rate falls off.
+    keeps_pace = problem.direction * problem.rates(times, states + gain) / rates > 0.5
+    blows_up = (racing & keeps_pace).any(axis=1)
     overflows = ~blows_up & (abs(states).max(axis=1) > _HUGE)
 
     remaining = np.zeros(len(times))
@@ -76,7 +78,7 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
     zero in finite time and stays there, as in x' = −√x.
     """
     times, states, rates = _unpack(problem, progress)
-    length = np.minimum(100 * (SHORTEST_STEP * abs(times) + UNDERFLOW), abs(problem.until - times))
+    length = np.minimum(30 * (SHORTEST_STEP * abs(times) + UNDERFLOW), abs(problem.until - times))
     later = times + problem.direction * length
     moved = states + length[:, None] * rates
     crossed = np.sign(moved) * np.sign(states) < 0
@@ -95,7 +97,7 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
 
 @np.errstate(all="ignore")
 def at_edge(problem: Problem, progress: Array) -> Mask:
-    """Which runs creep along the edge of the rates' domain, in steps too short to change a state."""
+    """Which runs creep along the edge of the rates' domain, in steps that change no state."""
     creeping = progress[:, STEP] < 1e-9 * abs(progress[:, TIME])
     if creeping.any():
         times, states, rates = _unpack(problem, progress)
@@ -111,8 +113,9 @@ def stiff(problem: Problem, progress: Array) -> Mask:
     far = abs(problem.until - progress[:, TIME]) > 5 * PATIENCE * steps
     suspect = far & (work >= PATIENCE) & (work < problem.max_steps)
     if suspect.any():
-        decay = -np.linalg.eigvals(jacobians(problem, progress[suspect])).real.min(axis=1)
-        suspect[suspect] = decay * steps[suspect] > 1
+        modes = np.linalg.eigvals(jacobians(problem, progress[suspect])) * steps[suspect, None]
+        # An accurate step covers well under one e-fold, or one radian, of any mode that matters.
+        suspect[suspect] = ((modes.real < -1) | ((modes.real < 0) & (abs(modes) > 2))).any(axis=1)
     return suspect
 
 

@@ -10,17 +10,30 @@ from nullcline.engine.program import LIBRARY_FUNCTIONS, Program, Writer
 from nullcline.model.errors import InputError
 
 _RECIPROCAL_OF = {
-    **{sp.cot: "tan", sp.sec: "cos", sp.csc: "sin"},
-    **{sp.coth: "tanh", sp.sech: "cosh", sp.csch: "sinh"},
+    sp.cot: "tan",
+    sp.sec: "cos",
+    sp.csc: "sin",
+    sp.coth: "tanh",
+    sp.sech: "cosh",
+    sp.csch: "sinh",
 }
 _OF_RECIPROCAL = {
-    **{sp.acot: "atan", sp.asec: "acos", sp.acsc: "asin"},
-    **{sp.acoth: "atanh", sp.asech: "acosh", sp.acsch: "asinh"},
+    sp.acot: "atan",
+    sp.asec: "acos",
+    sp.acsc: "asin",
+    sp.acoth: "atanh",
+    sp.asech: "acosh",
+    sp.acsch: "asinh",
 }
 _DIRECT = {
     **{getattr(sp, name): name for name in LIBRARY_FUNCTIONS if name != "pow"},
-    **{sp.Abs: "abs", sp.floor: "floor", sp.Not: "not", sp.ITE: "select"},
-    **{sp.StrictLessThan: "less", sp.LessThan: "at_most", sp.Eq: "equal"},
+    sp.Abs: "abs",
+    sp.floor: "floor",
+    sp.Not: "not",
+    sp.ITE: "select",
+    sp.StrictLessThan: "less",
+    sp.LessThan: "at_most",
+    sp.Eq: "equal",
 }
 _REVERSED = {sp.StrictGreaterThan: "less", sp.GreaterThan: "at_most"}
 

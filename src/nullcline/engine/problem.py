@@ -19,8 +19,8 @@ NOISE_ALLOWANCE = 4 * EPSILON
 UNDERFLOW = 1e-290
 """The absolute floor that the range of floating point forces on the tolerance."""
 
-SHORTEST_STEP = 32 * EPSILON
-"""Relative to the time. The stages of a shorter step would fall on the same few floats."""
+SHORTEST_STEP = 512 * EPSILON
+"""Relative to the time. Shorter steps drown in the rounding of time, and can jump a pole."""
 
 
 @dataclass(frozen=True)

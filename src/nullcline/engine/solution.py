@@ -37,7 +37,7 @@ class Curve:
             # A dip below zero that the tolerance cannot resolve is the interpolant's own.
             slack = 100 * (self.problem.rtol * np.maximum(before, after) + _NEGLIGIBLE)
         states[(before >= 0) & (after >= 0) & (states < 0) & (states > -slack)] = 0.0
-        return np.where(fraction == 1, after, states)
+        return np.asarray(np.where(fraction == 1, after, states))
 
     def subdivided(self, pieces: ArrayLike) -> Array:
         """The times that cut each step into equal pieces: so many for all, or a number for each."""
