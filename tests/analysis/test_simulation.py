@@ -58,6 +58,11 @@ def test_the_chosen_span_holds_a_few_periods():
     assert 4 < simulate(parse("x' = -y; y' = 100 x; x(0) = 1; y(0) = 0")).end / (0.2 * math.pi) < 13
 
 
+def test_the_chosen_span_sees_past_a_fast_transient():
+    run = simulate(parse("x' = 1000 (y - x); y' = -y/10; x(0) = 0; y(0) = 1"))
+    assert 40 < run.end < 100
+
+
 def test_the_chosen_span_shows_growth_and_blow_up():
     assert 10 < simulate(parse("x' = 3x; x(0) = 1")).values["x"][-1] < 1e4
     assert simulate(parse("x' = x^2; x(0) = 1")).outcome == "blow-up"

@@ -196,22 +196,32 @@ def _start(flow: Flow) -> tuple[Array, tuple[str, ...]]:
     if not missing.any():
         return state, ()
 
-    # A state that the given ones will fill, such as the recovered, or a velocity, starts empty.
-    rates = flow.rates(state)
-    empty = missing & (rates != 0) & bool(given) & np.isfinite(rates).all()
-    state = _moving_start(flow, state, missing & ~empty)
+    state = _moving_start(flow, state, _unfilled(flow, state, missing) if given else missing)
     chosen = [(name, state[index]) for index, name in enumerate(model.states) if missing[index]]
     names = listing(name for name, _ in chosen)
     values = listing(f"{name}(0) = {value:g}" for name, value in chosen)
     return state, (f"No start was given for {names}, so the run uses {values}.",)
 
 
+def _unfilled(flow: Flow, state: Array, missing: Mask) -> Mask:
+    """The missing states that cannot start at zero, because the others would never move them.
+
+    The rest, such as the recovered in an epidemic or a velocity, do start there.
+    """
+    if not np.isfinite(flow.rates(state)).all():
+        return missing
+    unfilled = missing.copy()
+    for _ in range(missing.sum()):
+        unfilled &= flow.rates(np.where(missing & ~unfilled, 1e-3, state)) == 0
+    return unfilled
+
+
 def _moving_start(flow: Flow, state: Array, free: Mask) -> Array:
     """Fill in the free states from the low part of their views, where the rates are not zero."""
     views = [flow.model.views.get(name, (0, 1)) for name in flow.model.states]
     low, high = np.array([[real_value(end) for end in view] for view in views]).T
-    # Unequal shares keep the start off the diagonal, which symmetric models never leave.
-    stagger = 1 + np.arange(len(state)) / max(2, len(state) - 1)
+    # Unequal shares in an unround ratio keep the start off a textbook model's invariant lines.
+    stagger = np.linspace(1, 1.7, len(state))
     shares = np.array([0.1, 0.23, 0.47, 1.7, 13, -0.3])[:, None] * stagger
     rounded = np.vectorize(lambda value: float(f"{value:.3g}"))(low + shares * (high - low))
     candidates = np.where(free, rounded, state)

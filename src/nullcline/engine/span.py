@@ -15,8 +15,9 @@ from nullcline.engine.single import solve
 _SETTLED = 0.01
 """The distance from its last value, as a share of its range, within which a state is at rest."""
 _PERIODS = 8
-_TRIAL_STEPS = 30_000
-_HORIZONS = (1e2, 1e3, 1e5, 1e8)
+_IRREGULAR_PERIODS = 40
+_TRIAL_STEPS = 100_000
+_HORIZONS = (1e3, 1e5, 1e8)
 """The lengths of the trial runs, in units of the time scale at the start."""
 
 
@@ -31,12 +32,17 @@ def telling_span(problem: Problem, start: Array, engine: str | None = None) -> f
         solution = solve(trial, start, engine=engine)
         if solution.reached == 0:
             break
-        times = solution.outline(most=30_000)
+        times = solution.outline(most=100_000)
         points = solution.curve(times)
         settled, repeated = _settling_time(times, points), _time_of_periods(times, points)
         if solution.cause is Cause.OVERFLOW:
             return _round_up(min(5 * scale, solution.reached / 2))
         if settled < solution.reached / 2 and solution.cause is not Cause.BLOW_UP:
+            # A pause after a fast transient looks like rest, but for a slow drift.
+            drift = abs(points[-1] - solution.curve(solution.reached / 2))
+            drifting = (drift > 1e-6 * abs(points).max(axis=0)).any()
+            if drifting and solution.cause is Cause.ARRIVED and horizon != _HORIZONS[-1]:
+                continue
             return _round_up(min(1.2 * settled, repeated) or 10 * scale)
         if repeated < math.inf:
             return _round_up(repeated)
@@ -46,11 +52,9 @@ def telling_span(problem: Problem, start: Array, engine: str | None = None) -> f
 
 
 def _time_scale(problem: Problem, start: Array) -> float:
-    """The time in which the start's neighborhood changes shape, or failing that, the start."""
+    """The time in which the start's neighborhood changes shape, or 1 if it does not."""
     jacobian = jacobians(problem, begin(problem, start[None]))[0]
-    with np.errstate(all="ignore"):
-        relative = np.nan_to_num(problem.rates(0.0, start) / start, posinf=0, neginf=0)
-    rate = abs(np.linalg.eigvals(jacobian)).max() or abs(relative).max()
+    rate = abs(np.linalg.eigvals(jacobian)).max()
     return 1 / float(rate) if 1e-15 < rate < 1e15 else 1.0
 
 
@@ -62,15 +66,22 @@ def _settling_time(times: Array, points: Array) -> float:
 
 @np.errstate(all="ignore")
 def _time_of_periods(times: Array, points: Array) -> float:
-    """When the first state to do so has peaked a few times, or infinity. Ripples do not count."""
+    """When the first state to do so has peaked a few times, or infinity.
+
+    Ripples do not count, and peaks of irregular heights need more to show their pattern.
+    """
     earliest = math.inf
     for values, extent in zip(points.T, _ranges(points), strict=True):
         directions = np.sign(np.diff(values))
         moving = np.flatnonzero(directions)
         turns = moving[1:][np.diff(directions[moving]) != 0]
-        swings = turns[1:][abs(np.diff(values[turns])) > _SETTLED * extent]
-        if len(swings) >= 2 * _PERIODS:
-            earliest = min(earliest, float(times[swings[2 * _PERIODS - 1]]))
+        heights = np.diff(values[turns])
+        rises = np.flatnonzero(heights > _SETTLED * extent)[:_IRREGULAR_PERIODS]
+        if len(rises) >= _PERIODS:
+            changes = np.diff(heights[rises])
+            regular = abs(changes).sum() - abs(changes.sum()) < extent / 2
+            last = rises[_PERIODS - 1 if regular else -1]
+            earliest = min(earliest, float(times[turns[last + 1]]))
     return earliest
 
 
