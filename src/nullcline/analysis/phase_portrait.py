@@ -1,0 +1,170 @@
+"""Everything that a phase portrait shows, as numbers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nullcline.analysis.branches import with_values
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
+from nullcline.analysis.equilibria import find_equilibria
+from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium
+from nullcline.analysis.forced import forced_solutions
+from nullcline.analysis.framing import frame_chart
+from nullcline.analysis.nullclines import Nullclines, trace_nullclines, zero_set
+from nullcline.analysis.phase_line import PhaseLine, trace_phase_line
+from nullcline.analysis.separatrices import Separatrix, trace_separatrices
+from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_orbit
+from nullcline.model.model import Model
+
+_FIELD_ARROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """The rates at the points of a grid, where they are defined and in the domain."""
+
+    points: Points
+    rates: Points
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """An equilibrium in view. `number` counts from 1 through all the model's equilibria."""
+
+    equilibrium: Equilibrium
+    number: int
+    point: Points
+
+
+@dataclass(frozen=True, eq=False)
+class RestCurve:
+    """A stretch of a curve of equilibria, which `attracts` the orbits beside it or does not."""
+
+    points: Points
+    attracts: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """A limit cycle, once around in the order of time."""
+
+    points: Points
+    stable: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PhasePortrait:
+    """What a portrait draws. Every point has one coordinate for each name in `axes`.
+
+    The axes are the states, less those that a level set fixes; for one state that depends on time,
+    they are time and the state. Curves of the flow run in the order of time and lie in `view`.
+    `start_orbit` leads on from the model's own `start`. `excluded` holds polygons of the view that
+    lie outside the domain. `cycles` and `level_curves` are drawn if a caller fills them in.
+    """
+
+    model: Model
+    axes: tuple[str, ...]
+    view: View
+    trajectories: tuple[Points, ...] = ()
+    start: Points | None = None
+    start_orbit: tuple[Points, ...] = ()
+    equilibria: tuple[Marker, ...] = ()
+    continua: tuple[RestCurve, ...] = ()
+    field: Field | None = None
+    nullclines: Nullclines | None = None
+    separatrices: tuple[Separatrix, ...] = ()
+    line: PhaseLine | None = None
+    excluded: tuple[Points, ...] = ()
+    cycles: tuple[Cycle, ...] = ()
+    level_curves: tuple[Points, ...] = ()
+
+    @property
+    def box(self) -> Box:
+        """The view of the axes."""
+        return Box.of(self.view, self.axes)
+
+
+def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhasePortrait:
+    """Work out the portrait of a model, choosing a view and trajectories where it gives none.
+
+    `equilibria` saves finding them again. A model that depends on time gets trajectories only.
+    """
+    model.require_values()
+    if not model.autonomous:
+        forced = forced_solutions(model)
+        return PhasePortrait(
+            model, forced.axes, forced.view, forced.others, forced.start, forced.own
+        )
+    if equilibria is None:
+        equilibria = find_equilibria(model)
+    chart = Chart(model, equilibria)
+    view = frame_chart(chart, equilibria)
+    box = Box.of(view, chart.axes)
+    markers = tuple(
+        Marker(equilibrium, number, chart.project(equilibrium.point))
+        for number, equilibrium in enumerate(equilibria, start=1)
+        if equilibrium.feasible and box.holds(chart.project(equilibrium.point))
+    )
+    start = chart.start
+    portrait = PhasePortrait(model, chart.axes, view, start=start, equilibria=markers)
+    if len(chart.axes) == 1:
+        rests = [float(marker.point[0]) for marker in markers]
+        return replace(portrait, line=trace_phase_line(chart, box, rests))
+    own = tuple(start_orbit(chart, start, box)) if start is not None else ()
+    if len(chart.axes) > 2:
+        others = spread_in_space(chart, box, own)
+        return replace(portrait, start_orbit=own, trajectories=tuple(others))
+    separatrices = trace_separatrices(chart, equilibria, view)
+    drawn = [*own, *(branch for separatrix in separatrices for branch in separatrix.branches)]
+    return replace(
+        portrait,
+        start_orbit=own,
+        trajectories=tuple(spread_in_plane(chart, box, drawn, [m.point for m in markers])),
+        continua=tuple(c for found in equilibria.continua for c in _rest_curves(found, chart, box)),
+        field=_field(chart, box),
+        nullclines=trace_nullclines(chart, view),
+        separatrices=separatrices,
+        excluded=_excluded(chart, box),
+    )
+
+
+def _field(chart: Chart, box: Box) -> Field:
+    points = box.grid(_FIELD_ARROWS).reshape(-1, 2)
+    rates = chart.rates(points)
+    shown = chart.feasible(points) & np.isfinite(rates).all(axis=1)
+    return Field(points[shown], rates[shown])
+
+
+def _rest_curves(continuum: Continuum, chart: Chart, box: Box) -> list[RestCurve]:
+    equations = [with_values(chart.restrict(e), chart.model).expand() for e in continuum.equations]
+    equations = [equation for equation in equations if equation != 0]
+    if not equations:
+        return []
+    curves = []
+    for whole in zero_set(equations[0], chart, box):
+        for curve in pieces_where(whole, chart.feasible(whole)):
+            # One eigenvalue is zero along the curve, so the trace is the other.
+            attracts = np.array([np.trace(chart.jacobian(point)) < 0 for point in curve])
+            for side in (False, True):
+                stretches = (curve[first : stop + 1] for first, stop in runs(attracts == side))
+                curves += [RestCurve(points, side) for points in stretches if len(points) > 2]
+    return curves
+
+
+def _excluded(chart: Chart, box: Box) -> tuple[Points, ...]:
+    """The part of the view beyond each linear bound of the domain."""
+    corners = box.from_unit(np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)]))
+    polygons = []
+    for slopes, constant in chart.limits():
+        heights = corners @ slopes + constant
+        polygon = []
+        for this, following in ((0, 1), (1, 2), (2, 3), (3, 0)):
+            if heights[this] < 0:
+                polygon.append(corners[this])
+            if (heights[this] < 0) != (heights[following] < 0):
+                share = heights[this] / (heights[this] - heights[following])
+                polygon.append(corners[this] + share * (corners[following] - corners[this]))
+        if polygon:
+            polygons.append(np.array(polygon))
+    return tuple(polygons)

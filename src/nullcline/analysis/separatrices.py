@@ -1,0 +1,131 @@
+"""The stable and unstable manifolds of saddles in the plane.
+
+Each branch starts 1e-7 of the view from its saddle along an eigenvector, where the manifold and
+its tangent differ by about 1e-14, and is integrated away from the saddle: forward in time for the
+unstable manifold, backward for the stable one. In that direction the manifold attracts nearby
+orbits, so the error of the start does not grow.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box, Points, View, runs
+from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind
+from nullcline.analysis.orbits import follow
+from nullcline.model.model import Model
+
+_OFFSET = 1e-7
+_ARRIVED = 1e-4
+_LENGTH = 12.0
+# A branch may leave the view by this many of its sides and still be followed back in.
+_REACH = 1.0
+_RTOL = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrix:
+    """The stable or the unstable manifold of one saddle, within the view and the domain.
+
+    `branches` are the pieces of the manifold, each in the order of time. `points` is the one curve
+    through the saddle that joins its two sides. Points have a coordinate for each free state.
+    """
+
+    saddle: Equilibrium
+    stable: bool
+    branches: tuple[Points, ...]
+    points: Points
+
+
+def find_separatrices(model: Model, equilibria: Equilibria, view: View) -> tuple[Separatrix, ...]:
+    """The manifolds of each feasible saddle in the view; none unless two states are free."""
+    return trace_separatrices(Chart(model, equilibria), equilibria, view)
+
+
+def trace_separatrices(chart: Chart, equilibria: Equilibria, view: View) -> tuple[Separatrix, ...]:
+    """`find_separatrices` for a chart that is already made."""
+    if len(chart.axes) != 2:
+        return ()
+    box = Box.of(view, chart.axes)
+    rests = [chart.project(equilibrium.point) for equilibrium in equilibria]
+    found = []
+    for saddle in equilibria.feasible:
+        center = chart.project(saddle.point)
+        if saddle.kind is not Kind.SADDLE or len(saddle.eigenvalues) != 2 or not box.holds(center):
+            continue
+        # Eigenvalues come by falling real part.
+        for stable, vector in (
+            (True, saddle.eigenvectors[:, 1]),
+            (False, saddle.eigenvectors[:, 0]),
+        ):
+            step = _step(chart.project(vector.real), box)
+            sides = [_side(chart, center, s * step, stable, box, rests) for s in (-1, 1)]
+            pieces = [piece for side in sides for piece in side]
+            if pieces:
+                branches = tuple(piece[::-1] if stable else piece for piece in pieces)
+                found.append(Separatrix(saddle, stable, branches, _joined(center, *sides)))
+    return tuple(found)
+
+
+def _step(vector: Points, box: Box) -> Points:
+    unit = vector / box.span
+    unit /= np.linalg.norm(unit)
+    # Rounding in an eigenvector must not push a manifold off the axis that it lies on.
+    unit[np.abs(unit) < 1e-12] = 0
+    return np.asarray(_OFFSET * box.span * unit * np.sign(unit[np.flatnonzero(unit)[0]]))
+
+
+def _side(
+    chart: Chart, center: Points, step: Points, stable: bool, box: Box, rests: list[Points]
+) -> list[Points]:
+    """The pieces of one side of a manifold, leading away from the saddle."""
+    if not chart.feasible(center + step):
+        return []
+    orbit = follow(
+        chart, center + step, box, backward=stable, length=_LENGTH, reach=_REACH, rtol=_RTOL
+    )
+    curve = _until_rest(np.vstack([center, orbit.points]), rests, box)
+    # The domain's own walls cut a manifold that, backward in time, comes from outside it.
+    walls = Box(np.where(chart.nonnegative, np.maximum(box.low, 0), box.low), box.high)
+    pieces = []
+    for first, stop in runs(walls.holds(curve) & chart.within_bounds(curve)):
+        piece = [curve[first:stop]]
+        if first > 0 and not walls.holds(curve[first - 1]):
+            piece.insert(0, _to_wall(chart, curve[first], curve[first - 1], not stable, walls))
+        if stop < len(curve) and not walls.holds(curve[stop]):
+            piece.append(_to_wall(chart, curve[stop - 1], curve[stop], stable, walls))
+        pieces.append(np.vstack(piece))
+    return [piece for piece in pieces if box.arc(piece)[-1] > _ARRIVED]
+
+
+def _to_wall(chart: Chart, inside: Points, outside: Points, backward: bool, walls: Box) -> Points:
+    """Where the orbit between two points crosses a wall; their chord would miss it by 1e-5."""
+    speed = np.linalg.norm(chart.rates(inside) / walls.span)
+    if not speed > 0:
+        return inside
+    duration = 8 * float(np.linalg.norm((outside - inside) / walls.span) / speed)
+    path, _ = chart.advance(inside, -duration if backward else duration, walls, _RTOL)
+    return np.asarray(np.clip(path[-1], walls.low, walls.high))
+
+
+def _until_rest(curve: Points, rests: list[Points], box: Box) -> Points:
+    """End a curve at the first equilibrium that it reaches.
+
+    Past a saddle connection, only rounding would decide which way the curve goes on.
+    """
+    gaps = np.linalg.norm((curve[:, None] - np.array(rests)) / box.span, axis=-1)
+    has_been_away = np.maximum.accumulate(gaps, axis=0) > 10 * _ARRIVED
+    arrivals = np.argwhere(has_been_away & (gaps < _ARRIVED))
+    if not len(arrivals):
+        return curve
+    index, rest = arrivals[0]
+    return np.vstack([curve[: index + 1], rests[rest]])
+
+
+def _joined(center: Points, first: list[Points], second: list[Points]) -> Points:
+    before, after = (
+        side[0][1:] if side and np.array_equal(side[0][0], center) else np.empty((0, 2))
+        for side in (first, second)
+    )
+    return np.vstack([before[::-1], center, after])

@@ -1,0 +1,124 @@
+"""Choosing the trajectories of a portrait: enough to show every behavior, and no more.
+
+In the plane, each new orbit goes through the point farthest from all that is already drawn, which
+reaches every basin of some size and spaces nested closed orbits evenly. This is the farthest-point
+seeding of Mebarki, Alliez and Devillers, with orbits kept whole.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box, Points
+from nullcline.analysis.framing import default_start, scattered_starts
+from nullcline.analysis.orbits import Fate, follow
+
+_MOST_ORBITS = 14
+_WIDEST_GAP = 0.085
+_CANDIDATES = 30
+# Curves within a cell or two of each other on this grid look like one.
+_CELLS = 400
+_PLANE_LENGTH = 7.0
+_SPACE_LENGTH = 90.0
+
+
+def start_orbit(chart: Chart, start: Points, box: Box) -> list[Points]:
+    """The pieces in view of the orbit that leads on from a start."""
+    length = 2 * _PLANE_LENGTH if len(start) == 2 else _SPACE_LENGTH
+    # A start outside the view may still lead into it.
+    reach = 2 + float(np.abs(box.to_unit(start) - 0.5).max())
+    orbit = follow(chart, start, box, length=length, reach=reach)
+    pieces = box.clip(orbit.points)
+    if len(start) == 2 and orbit.fate is Fate.LONG and pieces:
+        pieces[-1] = _Ink(box).fresh(pieces[-1])
+    return pieces
+
+
+def spread_in_plane(
+    chart: Chart, box: Box, drawn: Sequence[Points], rests: Sequence[Points]
+) -> list[Points]:
+    """Orbits that fill the gaps between the curves already `drawn` and the equilibria."""
+    seeds = box.grid(_CANDIDATES).reshape(-1, 2)
+    seeds = seeds[chart.feasible(seeds) & np.isfinite(chart.rates(seeds)).all(axis=1)]
+    unit = box.to_unit(seeds)
+    # An edge or an equilibrium is less of a neighbor than a curve is.
+    room = 2.0 * np.minimum(unit, 1 - unit).min(axis=1) + 0.02
+    for rest in rests:
+        room = np.minimum(room, 1.5 * np.linalg.norm(unit - box.to_unit(rest), axis=1))
+    ink = _Ink(box)
+
+    def occupy(curve: Points) -> None:
+        ink.add(curve)
+        along = box.to_unit(box.resample(curve, 0.02)) @ [1, 1j]
+        np.minimum(room, np.abs((unit @ [1, 1j])[:, None] - along).min(axis=1), out=room)
+
+    for curve in drawn:
+        occupy(curve)
+    orbits = []
+    for _ in range(_MOST_ORBITS):
+        if not len(room) or room.max() < _WIDEST_GAP:
+            break
+        seed = seeds[np.argmax(room)]
+        curve = _through(chart, seed, box, ink)
+        occupy(curve)
+        orbits += box.clip(curve)
+    return orbits
+
+
+def spread_in_space(chart: Chart, box: Box, drawn: Sequence[Points]) -> list[Points]:
+    """Orbits from scattered starts, unless one orbit already fills the picture."""
+    orbits = [] if drawn else start_orbit(chart, default_start(chart, box), box)
+    for start in scattered_starts(chart, box, 7):
+        if sum(box.arc(curve)[-1] for curve in [*drawn, *orbits]) > 14:
+            break
+        orbits += box.clip(follow(chart, start, box, length=_PLANE_LENGTH, reach=1).points)
+    return orbits
+
+
+def _through(chart: Chart, seed: Points, box: Box, ink: "_Ink") -> Points:
+    ahead = follow(chart, seed, box, length=_PLANE_LENGTH, reach=0.5)
+    if ahead.fate is Fate.CLOSED:
+        return ahead.points
+    behind = follow(chart, seed, box, backward=True, length=_PLANE_LENGTH / 2)
+    past, future = (_while_feasible(chart, orbit.points) for orbit in (behind, ahead))
+    return np.vstack([ink.fresh(past)[:0:-1], ink.fresh(future)])
+
+
+def _while_feasible(chart: Chart, curve: Points) -> Points:
+    """A curve up to where it leaves the domain, as it may backward in time."""
+    outside = np.flatnonzero(~chart.feasible(curve))
+    if not len(outside):
+        return curve
+    inside, beyond = curve[outside[0] - 1], curve[outside[0]]
+    last = inside + np.linspace(0, 1, 50)[:, None] * (beyond - inside)
+    return np.vstack([curve[: outside[0]], last[chart.feasible(last)][-1]])
+
+
+class _Ink:
+    """The cells of the view that curves already pass through or beside."""
+
+    def __init__(self, box: Box) -> None:
+        self._box = box
+        self._used = np.zeros((_CELLS + 2, _CELLS + 2), dtype=bool)
+
+    def add(self, curve: Points) -> None:
+        self._used[self._cells(self._box.resample(curve, 0.5 / _CELLS))] = True
+
+    def fresh(self, curve: Points) -> Points:
+        """A curve without the tail that only retraces other curves, or its own earlier turns."""
+        even = self._box.resample(curve, 0.5 / _CELLS)
+        cells = self._cells(even)
+        order = np.arange(len(even))
+        first_visit = np.full(self._used.shape, len(even))
+        np.minimum.at(first_visit, cells, order)
+        old = self._used[cells] | (order - first_visit[cells] > 0.1 * _CELLS)
+        # A curve that grazes the corners of unused cells is still retracing.
+        new = np.convolve(~old & self._box.holds(even), np.ones(12))[: len(even)] > 9
+        arc = self._box.arc(curve)
+        end = arc[-1] * (np.flatnonzero(new).max(initial=0) + 12) / len(even)
+        return curve[: np.searchsorted(arc, end) + 1]
+
+    def _cells(self, points: Points) -> tuple[np.ndarray, ...]:
+        cells = np.floor(self._box.to_unit(points) * _CELLS) + 1
+        return tuple(np.clip(cells, 0, _CELLS + 1).astype(int).T)

@@ -1,0 +1,84 @@
+"""Drawing for scripts and notebooks. With no axes given, a new pyplot figure holds the result."""
+
+from collections.abc import Callable
+from functools import singledispatch
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nullcline.analysis.equilibria.results import Equilibria
+from nullcline.analysis.nullclines import Nullclines
+from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
+from nullcline.analysis.simulation import Run
+from nullcline.figures import style
+from nullcline.figures.portraits import (
+    LINE_SIZE,
+    PLANE_SIZE,
+    draw_nullclines,
+    draw_portrait,
+    lay_out_portrait,
+)
+from nullcline.figures.text import fit_legend
+from nullcline.figures.time_series import draw_time_series
+from nullcline.model.model import Model
+
+
+def portrait(model: Model, ax: Axes | None = None, *, names: bool = False) -> Axes:
+    """Draw the phase portrait of a model, and return its axes.
+
+    `names` labels the equilibria E₁, E₂ and so on, in the order of `find_equilibria`.
+    """
+    return _plot_portrait(phase_portrait(model), ax, names)
+
+
+@singledispatch
+def plot(result: object, ax: Axes | None = None) -> Axes:
+    """Draw a model or a result in the way that suits it, and return the axes."""
+    kinds = sorted(kind.__name__ for kind in plot.registry if kind is not object)
+    raise TypeError(f"Cannot plot a {type(result).__name__}; plot takes {', '.join(kinds)}.")
+
+
+def on_axes(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Axes:
+    """Draw on the axes given, or on new ones of a size in inches."""
+    if ax is not None:
+        draw(ax)
+        return ax
+    ax = style.single_axes(*size, _pyplot_figure())
+    draw(ax)
+    fit_legend(ax)
+    return ax
+
+
+@plot.register
+def _plot_model(result: Model, ax: Axes | None = None) -> Axes:
+    return portrait(result, ax)
+
+
+@plot.register
+def _plot_portrait(result: PhasePortrait, ax: Axes | None = None, names: bool = False) -> Axes:
+    if ax is None:
+        return lay_out_portrait(_pyplot_figure(), result, names).axes[0]
+    draw_portrait(ax, result, names=names)
+    return ax
+
+
+@plot.register
+def _plot_equilibria(result: Equilibria, ax: Axes | None = None) -> Axes:
+    return _plot_portrait(phase_portrait(result.model, result), ax, names=True)
+
+
+@plot.register
+def _plot_nullclines(result: Nullclines, ax: Axes | None = None) -> Axes:
+    return on_axes(ax, PLANE_SIZE, lambda axes: draw_nullclines(axes, result))
+
+
+@plot.register
+def _plot_run(result: Run, ax: Axes | None = None) -> Axes:
+    return on_axes(ax, LINE_SIZE, lambda axes: draw_time_series(axes, result))
+
+
+def _pyplot_figure() -> Figure:
+    # Importing pyplot picks a backend, which reports and servers must not do.
+    from matplotlib import pyplot
+
+    return pyplot.figure()

@@ -1,0 +1,107 @@
+"""States against time."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nullcline.analysis.simulation import Run
+from nullcline.figures import style
+from nullcline.figures.text import (
+    Words,
+    add_legend,
+    fit_legend,
+    label_axes,
+    label_words,
+    name_words,
+)
+
+# A series this many times smaller than another would lie flat beside it, so it gets its own panel.
+_UNEQUAL = 25
+_MOST_PANELS = 3
+
+
+def draw_time_series(ax: Axes, run: Run) -> None:
+    """Draw all the series of a run on one pair of axes."""
+    add_legend(ax, _draw_panel(ax, run, list(run.values)), _columns(run))
+
+
+def time_series_figure(run: Run) -> Figure:
+    """A run against time, with series of very unequal size in separate panels."""
+    groups = _by_size(run)
+    height = 3.0 if len(groups) == 1 else 1.7
+    figure = style.new_figure(6.4, 0.6 + (height + 0.25) * len(groups))
+    entries = []
+    for row, names in enumerate(groups):
+        rows_below = len(groups) - 1 - row
+        ax = style.add_axes(figure, 0.85, 0.6 + (height + 0.25) * rows_below, 5.3, height)
+        entries += _draw_panel(ax, run, names)
+        if rows_below:
+            ax.tick_params(labelbottom=False)
+            ax.set_xlabel("")
+    add_legend(ax, entries, _columns(run))
+    return fit_legend(ax)
+
+
+def _draw_panel(ax: Axes, run: Run, names: list[str]) -> list[tuple[Artist, Words]]:
+    style.frame(ax)
+    ax.spines[["top", "right"]].set_visible(False)
+    order = list(run.values)
+    entries: list[tuple[Artist, Words]] = []
+    for name in names:
+        (line,) = ax.plot(run.t, run.values[name], **style.state_line(order.index(name)))
+        entries.append((line, _words(run, name)))
+    _set_limits(ax, run, names)
+    alone = entries[0][1] if len(names) == 1 else None
+    label_axes(ax, name_words(run.model, run.model.time), alone)
+    if run.outcome != "completed":
+        ending = ax.axvline(run.t[-1], color=style.TRAJECTORY, linewidth=0.9, linestyle="--")
+        if order[0] in names:
+            entries.append((ending, Words(f"{run.outcome} at {run.model.time} = {run.t[-1]:.4g}")))
+    return entries[1:] if alone else entries
+
+
+def _set_limits(ax: Axes, run: Run, names: list[str]) -> None:
+    first, last = float(run.t[0]), float(run.t[-1])
+    if first != last:
+        ax.set_xlim(*sorted((first, last + (run.outcome != "completed") * 0.04 * (last - first))))
+    values = np.array([run.values[name] for name in names], dtype=float)
+    if run.outcome == "blow-up":
+        # The last instants reach heights that would flatten all the rest.
+        values = values[:, np.abs(run.t - first) <= 0.97 * abs(last - first)]
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return
+    low, high = float(values.min()), float(values.max())
+    margin = 0.05 * (high - low) or 0.5 * abs(high) or 1.0
+    ax.set_ylim(0 if 0 <= low < 0.6 * high else low - margin, high + margin)
+
+
+def _words(run: Run, name: str) -> Words:
+    return label_words(run.model, name) if name in run.model.states else Words(name)
+
+
+def _columns(run: Run) -> int:
+    longest = max(len(name) + len(_label(run, name)) for name in run.values)
+    return max(1, min(6, 66 // (longest + 9)))
+
+
+def _label(run: Run, name: str) -> str:
+    return run.model.label(name) if name in run.model.states else ""
+
+
+def _by_size(run: Run) -> list[list[str]]:
+    if run.outcome == "blow-up":
+        return [list(run.values)]
+    sizes = {
+        name: float(np.abs(values[np.isfinite(values)]).max(initial=0))
+        for name, values in run.values.items()
+    }
+    groups: list[list[str]] = []
+    for name in sorted(sizes, key=lambda name: -sizes[name]):
+        dwarfed = groups and 0 < sizes[name] * _UNEQUAL < sizes[groups[-1][0]]
+        if not groups or (dwarfed and len(groups) < _MOST_PANELS):
+            groups.append([])
+        groups[-1].append(name)
+    order = list(run.values).index
+    return sorted((sorted(group, key=order) for group in groups), key=lambda g: order(g[0]))
