@@ -37,10 +37,11 @@ def load(model: str | os.PathLike[str], /) -> Model:
         return parse(read(Path(model)), os.fspath(model))
     if (name := model.strip().lower()) in catalog():
         return parse(source(name), name)
-    is_path = re.search(r"\.[A-Za-z]\w*$", model) and "\n" not in model and "'" not in model
-    if not is_path and (re.search("[=＝'′’\n]", model) or not name):
+    # A file name can hold = or ', but equations end in a suffix only inside a label.
+    has_suffix = re.search(r"\.[A-Za-z]+$", model) and not re.search(r"\n|label |#", model)
+    if not has_suffix and (re.search("[=＝'′’\n]", model) or not name):
         return parse(model)
-    if is_path or re.search(r"[/\\]", model) or os.path.exists(model):  # noqa: PTH110
+    if has_suffix or re.search(r"[/\\]", model):
         return parse(read(model), model)
     near = suggestion(model, [*catalog(), *(path.name for path in Path().glob(f"*{_SUFFIX}"))])
     raise InputError(

@@ -182,7 +182,7 @@ class Model:
         views = dict(self.views)
         numbers = {self.symbol(name): value for name, value in self.values.items()}
         for typed, span in mapping.items():
-            name = find(str(typed), (*self.states, self.time), "state")
+            name = find(str(typed), (*self.states, self.time), "state or time")
             ends = (self._system.expand(self._notation.amount(e)) for e in range_ends(name, span))
             views[name] = rising(name, *(substitute(end, numbers) for end in ends))
         return replace(self, views=views)

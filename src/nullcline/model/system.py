@@ -92,7 +92,7 @@ class System:
             raise InputError(
                 f"{name} depends on {listing(states)}, which change{'s' * (len(states) == 1)} "
                 "with time.",
-                f"A start is made of numbers, parameters and other starts, such as {states[-1]}(0).",
+                "A start is made of numbers, parameters and other starts, as in S(0) = 100 - I(0).",
             )
         return substitute(value, {sympy.Symbol(self.time): sympy.S.Zero})
 

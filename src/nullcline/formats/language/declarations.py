@@ -119,7 +119,7 @@ def _time(statements: Statements, states: frozenset[str]) -> str:
     for token in named:
         if token.detail != named[0].detail:
             raise token.error(
-                f"This derivative is by {token.detail}, but an earlier one is by {named[0].detail}.",
+                f"This derivative is by {token.detail}, but the first is by {named[0].detail}.",
                 "Use one name for time.",
             )
         if token.detail in states:

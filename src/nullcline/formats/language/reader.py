@@ -109,7 +109,7 @@ class _Reader:
             self.written.append((given[name].target.offset, Equation(name, "function", head, body)))
 
     def _rates(self) -> dict[str, sympy.Expr]:
-        rates = {}
+        rates: dict[str, sympy.Expr] = {}
         pairs = zip(self.declarations.subjects, self.statements.equations, strict=True)
         for subject, equation in pairs:
             names = [subject.text + "'" * order for order in range(subject.order + 1)]
@@ -179,8 +179,9 @@ class _Reader:
         numbers = {sympy.Symbol(name): value for name, value in values.items()}
         views: dict[str, Range] = {}
         targets: dict[str, Token] = {}
+        axes = dict.fromkeys([*system.rates, system.time])
         for view in self.statements.views:
-            name = _find(view.target, [*system.rates, system.time], "state")
+            name = _find(view.target, axes, "state or time")
             if name in views:
                 raise duplicate(view.target, targets[name], f"The view of {name}")
             targets[name] = view.target

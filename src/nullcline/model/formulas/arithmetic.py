@@ -5,9 +5,11 @@ SymPy evaluates as it builds, so 9^9^9 has to be refused before it is asked for.
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import limits
@@ -15,6 +17,7 @@ from nullcline.model.formulas import limits
 _LARGEST = 10**limits.MAGNITUDE
 _LONGEST = 10**limits.DIGITS
 _SLOW_ROOT = 100
+_NOT_NUMBERS = frozenset([sympy.zoo, sympy.nan, sympy.oo, -sympy.oo])
 
 
 def decimal(digits: str) -> sympy.Rational:
@@ -50,11 +53,13 @@ def checked(expression: sympy.Basic) -> sympy.Basic:
                     raise limits.too_large()
             elif part.is_Pow and part.exp.is_Rational and abs(part.exp) > limits.EXPONENT:
                 raise limits.too_high_a_power()
-            elif part in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            elif part in _NOT_NUMBERS:
                 raise _undefined()
             elif part is sympy.I:
                 raise _complex()
     if isinstance(expression, sympy.Expr) and expression.args and expression.is_number:
+        if _effort(expression) > limits.CONSTANT_STEPS:
+            raise limits.too_intricate()
         real, imaginary = expression.evalf(15).as_real_imag()
         if imaginary != 0:
             raise _complex()
@@ -111,6 +116,12 @@ class Gauge:
         return self._measured[expression]
 
 
+@lru_cache(maxsize=1024)
+def _effort(constant: sympy.Basic) -> int:
+    """The steps that SymPy takes to evaluate a constant: it works out each factor twice."""
+    return 1 + (2 if constant.is_Mul else 1) * sum(map(_effort, constant.args))
+
+
 def _choose(cases: sympy.Piecewise, visit: Callable[[sympy.Basic], sympy.Basic]) -> sympy.Basic:
     # A branch that is never taken may be undefined: if(K > 0, x/K, 0) with K = 0.
     branches = []
@@ -134,6 +145,9 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
     if operation in (sympy.Min, sympy.Max, sympy.Mod):
         # Simplifying these compares or divides every pair of arguments.
         return operation(*arguments, evaluate=all(part.is_number for part in arguments))
+    if issubclass(operation, HyperbolicFunction) and arguments[0].has(HyperbolicFunction):
+        # Asking whether the argument is zero takes time that grows exponentially with its depth.
+        return operation(*arguments, evaluate=False)
     result = operation(*arguments)
     if operation is sympy.Abs and result.has(sympy.re, sympy.im, sympy.arg):
         # SymPy takes plain symbols to be complex.

@@ -80,7 +80,7 @@ class Arrangement:
         """The degree in the states, or in the symbols that are not the model's."""
         degree = 0.0
         for factor in sympy.Mul.make_args(term):
-            base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+            exponent = factor.exp if factor.is_Pow else sympy.S.One
             names = {symbol.name for symbol in factor.free_symbols}
             if any(n not in self.ranks for n in names) if foreign else names & self.moving:
                 degree += abs(float(exponent)) if exponent.is_Rational else 1
@@ -165,7 +165,8 @@ def _is_negative(term: sympy.Expr) -> bool:
 def _coefficient(size: sympy.Expr, prefer_fraction: bool) -> tuple[list[Node], list[Node]]:
     """What an unsigned number puts above and below the line."""
     if size.is_Float:
-        return [tree.Number(_digits(Decimal(str(sympy.Float(size, 15)))))], []
+        digits = _digits(Decimal(str(sympy.Float(size, 15))))
+        return [tree.Number(digits)] if digits != "1" else [], []
     if not size.is_Rational:
         return [tree.Constant(_CONSTANTS[size])], []
     above, below = int(size.p), int(size.q)

@@ -10,7 +10,8 @@ from nullcline.model.formulas.tokens import Token
 _WORD = r"[^\W\d]\w*"
 _ORDER = r"\^ (?:\d{1,3}|\( \d{1,3} \))"
 _OF = rf"(?:(?P<name>{_WORD})|[(\[] (?P<bracketed>{_WORD}) [)\]])(?: \( {_WORD} \))?"
-_D = rf"d(?: (?P<above>{_ORDER}))? ?"
+# In "d dx/dt", the first d is a coefficient.
+_D = rf"d(?! d[^\W\d]\d* /)(?: (?P<above>{_ORDER}))? ?"
 _BY = rf"/ d ?(?P<time>{_WORD})"
 # These match tokens joined by spaces: dx/dt, d^2x/dt^2, d[S]/dt, dx(t)/dt; then d/dt x.
 _LEIBNIZ = (

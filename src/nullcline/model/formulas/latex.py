@@ -29,8 +29,8 @@ def as_latex(node: Node, taken: Collection[str] = ()) -> str:
 
 def latex_matrix(rows: Sequence[Sequence[str]]) -> str:
     """A matrix of LaTeX entries. Mathtext has no environments, so figures cannot show it."""
-    gap = r" \\[6pt] " if any(r"\frac" in entry for row in rows for entry in row) else r" \\ "
-    return r"\begin{pmatrix} " + gap.join(" & ".join(row) for row in rows) + r" \end{pmatrix}"
+    body = r" \\ ".join(" & ".join(row) for row in rows)
+    return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
 
 
 def _bracketed(latex: str) -> str:

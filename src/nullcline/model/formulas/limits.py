@@ -9,6 +9,7 @@ ORDER = 20
 DIGITS = 1000
 MAGNITUDE = 300  # as a power of ten, so that every number fits a float
 EXPONENT = 1000
+CONSTANT_STEPS = 5000
 PARTS = 200_000
 TOTAL_PARTS = 2_000_000
 DEPTH = 3 * NESTING + 10  # one bracket can hold a sum of products of calls
@@ -38,6 +39,13 @@ def too_large() -> InputError:
 def too_high_a_power() -> InputError:
     return InputError(
         f"An exponent here is past the limit of {EXPONENT}.", "Use a smaller exponent."
+    )
+
+
+def too_intricate() -> InputError:
+    return InputError(
+        f"Working out a constant here is past the limit of {CONSTANT_STEPS} steps.",
+        "Give it as a decimal.",
     )
 
 

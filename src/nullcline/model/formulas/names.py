@@ -75,7 +75,7 @@ def _character(character: str) -> str:
         return r"\_"
     if unicodedata.combining(character):
         return ""
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if not (base.isascii() and base.isalnum()):
         # pdflatex has no glyph for it, and its code point keeps two such names apart.
         return {"ß": "ss", " ": r"\,"}.get(character, f"u{ord(character):04X}")

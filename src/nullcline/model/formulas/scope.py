@@ -24,6 +24,8 @@ class Scope:
     """The user's functions, and how many arguments each takes."""
     closed: bool = False
     """Whether an undeclared name is an error, and not a new parameter."""
+    outer: "Scope | None" = None
+    """In the body of a function, the scope of the whole model."""
     notes: dict[str, str] = field(default_factory=dict)
     """How each word that needed interpreting was read."""
 
@@ -38,6 +40,7 @@ class Scope:
             states=self.states - hidden,
             declared=self.declared | local,
             defined=self.defined - hidden,
+            outer=self,
         )
 
     def resolve(self, tokens: list[Token]) -> list[Token]:
@@ -65,6 +68,8 @@ class Scope:
 
     @cached_property
     def _spellings(self) -> dict[str, list[str]]:
+        if self.outer:
+            return self.outer._spellings
         spellings: dict[str, list[str]] = {}
         for name in sorted(self.declared):
             spellings.setdefault(plain(name), []).append(name)
@@ -84,11 +89,10 @@ class Scope:
         if len(splits) == 1 and splits[0][-1] in self.states:
             *coefficients, state = self._apart(token, splits[0])
             return [*(replace(c, kind="name", order=0) for c in coefficients), state]
-        hint = f"Give it an equation that begins {token.text}' =, or put * after a coefficient."
-        raise token.error(
-            f"{token.text} is not a state, so it has no derivative.",
-            suggestion(token.text, self.states) + hint,
-        )
+        hint = f"{suggestion(token.text, self.states)}Give it an equation, {token.text}' = …."
+        if reading := self._after_letter(token.text):
+            hint = f"For the product, write {reading}{chr(39) * token.order}."
+        raise token.error(f"{token.text} is not a state, so it has no derivative.", hint)
 
     def _word(self, token: Token, following: str) -> list[Token]:
         word = token.text
@@ -122,7 +126,11 @@ class Scope:
         return [token]
 
     def _after_letter(self, word: str) -> str:
-        """The word as a product of one coefficient and states, if it can be one."""
+        """The word as one coefficient times states or time, if it can be that."""
+        coefficient = word.removesuffix(self.time)
+        # kt is a rate times time far more often than a name; Et and Rt are names.
+        if coefficient != word and coefficient.islower() and LETTER.fullmatch(coefficient):
+            return f"{coefficient}*{self.time}"
         if word.rstrip("0123456789") not in GREEK:
             for cut in range(len(word) - 1, 0, -1):
                 if LETTER.fullmatch(word[:cut]) and (rest := _splits(word[cut:], self.states)):

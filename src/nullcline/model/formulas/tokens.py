@@ -26,7 +26,10 @@ _SPELLINGS = {
     **dict.fromkeys(["≤", "⩽"], "<="),
     **dict.fromkeys(["≥", "⩾"], ">="),
     **dict.fromkeys(["==", ":="], "="),
-    **{"**": "^", "≠": "!=", "…": "..", "...": "..", "&&": "and"},
+    **dict.fromkeys(["…", "..."], ".."),
+    "**": "^",
+    "≠": "!=",
+    "&&": "and",
 }
 _NOT_IN_NAMES = f"{_RAISED}{_VULGAR}ʹ"
 NAME = rf"[^\W\d₀-₉{_NOT_IN_NAMES}](?:[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])*"
