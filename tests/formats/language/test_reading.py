@@ -53,6 +53,7 @@ def test_one_model_in_many_hands(text):
         ("sin x cos x + sin^2(y) + sin 2x", sin(x) * sympy.cos(x) + sin(y) ** 2 + sin(2 * x)),
         ("|x - 1| + √y", abs(x - 1) + sympy.sqrt(y)),
         ("ln(x) + log(8, 2) + log10(100)", sympy.log(x) + 5),
+        ("abs(x exp(y))", abs(x) * exp(y)),
         ("arctan(x) + asinh(y)", sympy.atan(x) + sympy.asinh(y)),
         ("heaviside(0) + mod(-1, 3) + ceil(0.5) + max(1, 2, 3)", 7),
         (

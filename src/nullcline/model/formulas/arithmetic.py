@@ -38,7 +38,8 @@ def build(operation: Any, *arguments: sympy.Basic) -> sympy.Basic:
         raise
     except RecursionError:
         raise limits.too_deep() from None
-    except (ArithmeticError, TypeError, ValueError, NotImplementedError):
+    except (ArithmeticError, AttributeError, TypeError, ValueError, NotImplementedError):
+        # SymPy has no one exception for a constant that it cannot work out.
         raise _undefined() from None
 
 
@@ -53,7 +54,7 @@ def checked(expression: sympy.Basic) -> sympy.Basic:
                     raise limits.too_large()
             elif part.is_Pow and part.exp.is_Rational and abs(part.exp) > limits.EXPONENT:
                 raise limits.too_high_a_power()
-            elif part in _NOT_NUMBERS:
+            elif part in _NOT_NUMBERS or (part.is_Piecewise and part.has(*_NOT_NUMBERS)):
                 raise _undefined()
             elif part is sympy.I:
                 raise _complex()
@@ -142,6 +143,10 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
         for term in sympy.Add.make_args(arguments[0]):
             if term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > limits.EXPONENT:
                 raise limits.too_high_a_power()
+    if operation is sympy.Mod and arguments[1] == 0:
+        raise _undefined()
+    if operation is sympy.log and arguments[1:]:
+        checked(sympy.log(arguments[1]))
     if operation in (sympy.Min, sympy.Max, sympy.Mod):
         # Simplifying these compares or divides every pair of arguments.
         return operation(*arguments, evaluate=all(part.is_number for part in arguments))
@@ -149,9 +154,11 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
         # Asking whether the argument is zero takes time that grows exponentially with its depth.
         return operation(*arguments, evaluate=False)
     result = operation(*arguments)
-    if operation is sympy.Abs and result.has(sympy.re, sympy.im, sympy.arg):
-        # SymPy takes plain symbols to be complex.
-        return sympy.Abs(*arguments, evaluate=False)
+    if operation is sympy.Abs:
+        # SymPy takes plain symbols to be complex, so abs(exp(x)) comes back as exp(re(x)).
+        if result.has(sympy.im, sympy.arg):
+            return sympy.Abs(*arguments, evaluate=False)
+        return result.xreplace({part: part.args[0] for part in result.atoms(sympy.re)})
     return result
 
 
