@@ -12,6 +12,7 @@ from nullcline.analysis.curves import Box, Mask, Points
 from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.flow import Flow, evaluator
+from nullcline.engine.diagnosis import PATIENCE
 from nullcline.engine.outcome import Outcome
 from nullcline.model.model import Model
 
@@ -104,10 +105,19 @@ class Chart:
         return [(np.array(form[0], dtype=float), float(form[1])) for form in forms if form]
 
     def advance(
-        self, start: Points, duration: float, box: Box, rtol: float = 1e-8
+        self, start: Points, duration: float, box: Box, rtol: float = 1e-8, patient: bool = False
     ) -> tuple[Points, Outcome]:
-        """The path from a point for a time, or until it reaches the edge of a box."""
+        """The path from a point for a time, or until it reaches the edge of a box.
+
+        A `patient` run may take enough steps for the stiff solver to take over.
+        """
         walls = np.tile([-np.inf, np.inf], (len(self.model.states), 1))
         walls[self._kept] = np.column_stack([box.low, box.high])
-        run = self.flow.trajectory(self.lift(start), duration, box=walls, rtol=rtol)
+        run = self.flow.trajectory(
+            self.lift(start),
+            duration,
+            box=walls,
+            rtol=rtol,
+            max_steps=PATIENCE * (3 if patient else 1),
+        )
         return self.project(run.points), run.outcome

@@ -14,14 +14,13 @@ from nullcline.analysis.branches import linear_form, vanishing_factors, with_val
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind
-from nullcline.analysis.orbits import Fate, follow
+from nullcline.analysis.probes import bounded_orbit, planar_probes
 from nullcline.model.model import Model
 
 # Of the endless equilibria of a periodic model, the view holds this many.
 _MOST_EQUILIBRIA = 5
-# An intercept or an orbit this many times farther out than the rest would squash them flat.
+# An intercept this many times farther out than the rest would squash them flat.
 _FARTHEST_INTERCEPT = 3.0
-_FARTHEST_ORBIT = 60.0
 
 
 def choose_view(model: Model, equilibria: Equilibria | None = None) -> View:
@@ -41,7 +40,7 @@ def frame_chart(chart: Chart, equilibria: Equilibria | None) -> View:
         shown = _shown(chart, equilibria)
         marks = _landmarks(chart, shown)
         rough = _first_box(chart, marks, shown)
-        orbits = list(_bounded_orbits(chart, shown, rough)) if model.autonomous else []
+        orbits = _orbits(chart, shown, rough)
         if orbits:
             rough = _first_box(chart, marks, shown, np.vstack(orbits))
         box = tidy_box(chart, rough)
@@ -63,14 +62,20 @@ def choose_start(model: Model, equilibria: Equilibria | None = None) -> dict[str
 
 
 def default_start(chart: Chart, box: Box) -> Points:
-    """A round point in the box: small populations, or else somewhat off center."""
+    """A round point in the box: small populations, or else somewhat off center.
+
+    Where the orbit from there runs away and another does not, that one's start is taken.
+    """
     stagger = np.arange(len(chart.axes)) * 0.382 % 1
     shares = np.where(chart.nonnegative, 0.1 + 0.15 * stagger, 0.75 - 0.2 * stagger)
     steps = np.array([_tidy_step(span / 60) for span in box.span])
-    point = np.round(box.from_unit(shares) / steps) * steps
-    if chart.feasible(point):
-        return np.array([float(f"{x:.12g}") for x in point])
-    return np.asarray(next(iter(scattered_starts(chart, box, 1)), point))
+    rough = np.vstack([box.from_unit(shares), scattered_starts(chart, box, 6)])
+    points = np.vectorize(lambda x: float(f"{x:.12g}"))(np.round(rough / steps) * steps)
+    feasible = points[chart.feasible(points)]
+    for point in feasible if chart.model.autonomous else ():
+        if bounded_orbit(chart, point, box) is not None:
+            return np.asarray(point)
+    return np.asarray(feasible[0] if len(feasible) else points[0])
 
 
 def scattered_starts(chart: Chart, box: Box, count: int) -> Points:
@@ -127,11 +132,12 @@ def _landmarks(chart: Chart, shown: list[Equilibrium]) -> list[list[float]]:
         marks.append([equilibrium.state[name] for equilibrium in shown])
         if name in model.start:
             marks[-1].append(float(with_values(model.start[name], model)))
-    for slopes, constant in chart.limits():
-        for axis in np.flatnonzero(slopes < 0).tolist():
-            marks[axis].append(-constant / slopes[axis] / 1.15)
+    for axis, ceiling in enumerate(_ceilings(chart)):
+        if math.isfinite(ceiling) and len(chart.axes) <= 2:
+            marks[axis].append(ceiling)
     farthest = [_FARTHEST_INTERCEPT * max(map(abs, axis), default=0) or math.inf for axis in marks]
-    for axis, intercept in _intercepts(chart):
+    guides = model.autonomous and (len(chart.axes) <= 2 or not any(marks))
+    for axis, intercept in _intercepts(chart) if guides else ():
         wanted = intercept > 0 if chart.nonnegative[axis] else not shown
         if wanted and abs(intercept) <= farthest[axis]:
             # With nothing else on its axis, an intercept is a threshold: show both sides of it.
@@ -139,9 +145,16 @@ def _landmarks(chart: Chart, shown: list[Equilibrium]) -> list[list[float]]:
     return marks
 
 
+def _ceilings(chart: Chart) -> Points:
+    """The most that each non-negative state can be, under bounds such as S + I ≤ N."""
+    ceilings = np.full(len(chart.axes), math.inf)
+    for slopes, constant in chart.limits():
+        if constant > 0 and (slopes <= 0).all() and chart.nonnegative[slopes < 0].all():
+            ceilings[slopes < 0] = np.minimum(ceilings[slopes < 0], -constant / slopes[slopes < 0])
+    return ceilings
+
+
 def _intercepts(chart: Chart) -> Iterator[tuple[int, float]]:
-    if len(chart.axes) > 2 or not chart.model.autonomous:
-        return
     for rate in chart.formulas.values():
         for factor in vanishing_factors(with_values(rate, chart.model), chart.variables):
             slopes, constant = linear_form(factor, chart.variables) or ([], 0)
@@ -162,16 +175,22 @@ def _first_box(
             continue
         if chart.nonnegative[axis]:
             around = [_room(e) * e.state[name] for e in shown if chart.project(e.point).all()]
-            high[axis] = max([1.15 * most, *around])
+            # A start that only runs away needs room to run in.
+            alone = orbits is None and not any(e.state[name] for e in shown)
+            lone_start = alone and name in chart.model.start and len(set(marks[axis]) - {0}) == 1
+            high[axis] = max([(3 if lone_start else 1.15) * most, *around])
         else:
-            margin = 0.3 * (most - least) or (0.0 if orbits is not None else abs(most))
+            gaps = max(1, len(set(marks[axis])) - 1)
+            margin = (min(0.3, 0.6 / gaps) if len(marks) <= 2 else 0.05) * (most - least)
+            margin = margin or (0.0 if orbits is not None else abs(most))
             low[axis], high[axis] = least - margin, most + margin
         if orbits is not None:
             least, most = orbits[:, axis].min(), orbits[:, axis].max()
-            margin = (0.06 if chart.nonnegative[axis] or len(marks) > 2 else 0.2) * (most - least)
+            share = 0.04 if len(marks) > 2 else 0.12 if chart.nonnegative[axis] else 0.2
+            margin = share * (most - least)
             high[axis] = max(high[axis], most + margin)
             low[axis] = 0 if chart.nonnegative[axis] else min(low[axis], least - margin)
-    return _opened(chart, low, high)
+    return _opened(chart, low, np.minimum(high, _ceilings(chart)))
 
 
 def _room(equilibrium: Equilibrium) -> float:
@@ -205,43 +224,18 @@ def _opened(chart: Chart, low: Points, high: Points) -> Box:
     return costs[min(costs)]
 
 
-def _bounded_orbits(chart: Chart, shown: list[Equilibrium], box: Box) -> Iterator[Points]:
-    if len(chart.axes) == 1:
-        return
-    for start, backward in _probes(chart, shown, box):
-        orbit = follow(chart, start, box, backward=backward, length=150, reach=_FARTHEST_ORBIT)
-        points = orbit.points
-        if orbit.fate is Fate.LONG:
-            # An orbit on an attractor stops finding new ground; one that runs away does not.
-            early = points[box.arc(points) < 75]
-            if np.all(np.ptp(points, axis=0) <= 1.25 * np.ptp(early, axis=0) + 1e-3 * box.span):
-                yield points
-        elif orbit.fate is not Fate.LEFT and (not backward or orbit.fate is Fate.CLOSED):
-            yield points
-
-
-def _probes(chart: Chart, shown: list[Equilibrium], box: Box) -> Iterator[tuple[Points, bool]]:
-    """Starts that lead to what attracts, and backward in time to cycles that repel."""
-    if chart.start is not None:
-        yield chart.start, False
-    elif len(chart.axes) > 2:
-        yield default_start(chart, box), False
-    if len(chart.axes) > 2:
-        return
-    for equilibrium in shown:
-        if not len(equilibrium.eigenvalues):
-            continue
-        backward = bool(equilibrium.eigenvalues[0].real < 0)
-        if backward and equilibrium.kind is not Kind.SPIRAL:
-            continue
-        vector = chart.project(
-            equilibrium.eigenvectors[:, 0].real + equilibrium.eigenvectors[:, 0].imag
-        )
-        step = vector / np.linalg.norm(vector / box.span)
-        sides = (1e-4, -1e-4) if equilibrium.kind is Kind.SADDLE else (0.01,)
-        for start in (chart.project(equilibrium.point) + side * step for side in sides):
-            if chart.feasible(start) and equilibrium.kind is not Kind.CENTER:
-                yield start, backward
+def _orbits(chart: Chart, shown: list[Equilibrium], box: Box) -> list[Points]:
+    """The bounded orbits that the view should hold."""
+    if len(chart.axes) == 1 or not chart.model.autonomous:
+        return []
+    orbits = list(planar_probes(chart, shown, box)) if len(chart.axes) == 2 else []
+    start = chart.start
+    if start is None and len(chart.axes) > 2:
+        start = default_start(chart, box)
+        # One orbit of our own choosing is no reason to shrink the view.
+        orbits.append(np.array([box.low, box.high]))
+    orbit = None if start is None else bounded_orbit(chart, start, box)
+    return orbits if orbit is None else [*orbits, orbit]
 
 
 def _fixed_ranges(chart: Chart, box: Box) -> dict[str, tuple[float, float]]:

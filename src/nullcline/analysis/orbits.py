@@ -42,10 +42,12 @@ def follow(
     length: float = 8.0,
     reach: float = 0.02,
     rtol: float = 1e-8,
+    patient: bool = False,
 ) -> Orbit:
     """Follow an orbit until it rests, closes, strays `reach` outside the box or is `length` long.
 
     `reach` and `length` are in sides of the box. A closed orbit goes exactly once around.
+    Only a `patient` run gets through very stiff stretches.
     """
     outer = box.padded(reach)
     pace = _pace(chart, start, box)
@@ -54,7 +56,7 @@ def follow(
         return Orbit(points, Fate.REST if pace == 0 else Fate.LEFT)
     duration = (-20 if backward else 20) / pace
     for leg in range(_LEGS):
-        path, outcome = chart.advance(points[-1], duration, outer, rtol)
+        path, outcome = chart.advance(points[-1], duration, outer, rtol, patient)
         points = np.vstack([points, path[1:]])
         arc = box.arc(points)
         around = _first_return(points, box)

@@ -101,11 +101,8 @@ def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhaseP
     chart = Chart(model, equilibria)
     view = frame_chart(chart, equilibria)
     box = Box.of(view, chart.axes)
-    markers = tuple(
-        Marker(equilibrium, number, chart.project(equilibrium.point))
-        for number, equilibrium in enumerate(equilibria, start=1)
-        if equilibrium.feasible and box.holds(chart.project(equilibrium.point))
-    )
+    equilibria = _throughout(equilibria, box, chart)
+    markers = _markers(equilibria, box, chart)
     start = chart.start
     portrait = PhasePortrait(model, chart.axes, view, start=start, equilibria=markers)
     if len(chart.axes) == 1:
@@ -120,12 +117,33 @@ def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhaseP
     return replace(
         portrait,
         start_orbit=own,
-        trajectories=tuple(spread_in_plane(chart, box, drawn, [m.point for m in markers])),
+        trajectories=tuple(spread_in_plane(chart, box, drawn, [m.equilibrium for m in markers])),
         continua=tuple(c for found in equilibria.continua for c in _rest_curves(found, chart, box)),
         field=_field(chart, box),
         nullclines=trace_nullclines(chart, view),
         separatrices=separatrices,
         excluded=_excluded(chart, box),
+    )
+
+
+def _throughout(equilibria: Equilibria, box: Box, chart: Chart) -> Equilibria:
+    """The equilibria, then any more that the view holds beyond the region that was searched."""
+    if equilibria.region is None:
+        return equilibria
+    view = box.view(chart.axes)
+    searched = Box.of({**view, **equilibria.region}, chart.axes)
+    if searched.holds(np.array([box.low, box.high])).all():
+        return equilibria
+    wider = find_equilibria(chart.model.with_view(view))
+    more = (e for e in wider if not searched.holds(chart.project(e.point)))
+    return replace(equilibria, equilibria=(*equilibria, *more))
+
+
+def _markers(equilibria: Equilibria, box: Box, chart: Chart) -> tuple[Marker, ...]:
+    return tuple(
+        Marker(equilibrium, number, chart.project(equilibrium.point))
+        for number, equilibrium in enumerate(equilibria, start=1)
+        if equilibrium.feasible and box.holds(chart.project(equilibrium.point))
     )
 
 

@@ -11,14 +11,17 @@ import numpy as np
 
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
+from nullcline.analysis.equilibria.results import Equilibrium, Kind
 from nullcline.analysis.framing import default_start, scattered_starts
 from nullcline.analysis.orbits import Fate, follow
 
 _MOST_ORBITS = 14
-_WIDEST_GAP = 0.085
+_WIDEST_GAP = 0.1
 _CANDIDATES = 30
-# Curves within a cell or two of each other on this grid look like one.
-_CELLS = 400
+# Curves in the same cells of the fine grid look like one; in those of the coarse, like a smudge.
+_FINE, _COARSE = 400, 70
+_SPACING = 0.5 / _FINE
+_RUN = 12
 _PLANE_LENGTH = 7.0
 _SPACE_LENGTH = 90.0
 
@@ -28,7 +31,7 @@ def start_orbit(chart: Chart, start: Points, box: Box) -> list[Points]:
     length = 2 * _PLANE_LENGTH if len(start) == 2 else _SPACE_LENGTH
     # A start outside the view may still lead into it.
     reach = 2 + float(np.abs(box.to_unit(start) - 0.5).max())
-    orbit = follow(chart, start, box, length=length, reach=reach)
+    orbit = follow(chart, start, box, length=length, reach=reach, patient=True)
     pieces = box.clip(orbit.points)
     if len(start) == 2 and orbit.fate is Fate.LONG and pieces:
         pieces[-1] = _Ink(box).fresh(pieces[-1])
@@ -36,7 +39,7 @@ def start_orbit(chart: Chart, start: Points, box: Box) -> list[Points]:
 
 
 def spread_in_plane(
-    chart: Chart, box: Box, drawn: Sequence[Points], rests: Sequence[Points]
+    chart: Chart, box: Box, drawn: Sequence[Points], rests: Sequence[Equilibrium]
 ) -> list[Points]:
     """Orbits that fill the gaps between the curves already `drawn` and the equilibria."""
     seeds = box.grid(_CANDIDATES).reshape(-1, 2)
@@ -45,7 +48,10 @@ def spread_in_plane(
     # An edge or an equilibrium is less of a neighbor than a curve is.
     room = 2.0 * np.minimum(unit, 1 - unit).min(axis=1) + 0.02
     for rest in rests:
-        room = np.minimum(room, 1.5 * np.linalg.norm(unit - box.to_unit(rest), axis=1))
+        room = np.minimum(
+            room, 1.5 * np.linalg.norm(unit - box.to_unit(chart.project(rest.point)), axis=1)
+        )
+    centers = [chart.project(rest.point) for rest in rests if rest.kind is Kind.CENTER]
     ink = _Ink(box)
 
     def occupy(curve: Points) -> None:
@@ -56,6 +62,14 @@ def spread_in_plane(
     for curve in drawn:
         occupy(curve)
     orbits = []
+    # A center inside a narrow loop leaves no gap wide enough to draw an orbit by itself.
+    for center in centers if drawn else ():
+        around = np.vstack(drawn)
+        gaps = np.linalg.norm((around - center) / box.span, axis=1)
+        if 0.03 < gaps.min() < 1.5 * _WIDEST_GAP:
+            curve = _through(chart, center + 0.6 * (around[gaps.argmin()] - center), box, ink)
+            occupy(curve)
+            orbits += box.clip(curve)
     for _ in range(_MOST_ORBITS):
         if not len(room) or room.max() < _WIDEST_GAP:
             break
@@ -82,7 +96,7 @@ def _through(chart: Chart, seed: Points, box: Box, ink: "_Ink") -> Points:
         return ahead.points
     behind = follow(chart, seed, box, backward=True, length=_PLANE_LENGTH / 2)
     past, future = (_while_feasible(chart, orbit.points) for orbit in (behind, ahead))
-    return np.vstack([ink.fresh(past)[:0:-1], ink.fresh(future)])
+    return np.vstack([ink.fresh(past, 0.25)[:0:-1], ink.fresh(future, 0.25)])
 
 
 def _while_feasible(chart: Chart, curve: Points) -> Points:
@@ -96,29 +110,42 @@ def _while_feasible(chart: Chart, curve: Points) -> Points:
 
 
 class _Ink:
-    """The cells of the view that curves already pass through or beside."""
+    """The cells of the view that curves already pass through."""
 
     def __init__(self, box: Box) -> None:
         self._box = box
-        self._used = np.zeros((_CELLS + 2, _CELLS + 2), dtype=bool)
+        self._used = {n: np.zeros((n + 2, n + 2), dtype=bool) for n in (_FINE, _COARSE)}
 
     def add(self, curve: Points) -> None:
-        self._used[self._cells(self._box.resample(curve, 0.5 / _CELLS))] = True
+        even = self._box.resample(curve, _SPACING)
+        for count, used in self._used.items():
+            used[self._cells(even, count)] = True
 
-    def fresh(self, curve: Points) -> Points:
-        """A curve without the tail that only retraces other curves, or its own earlier turns."""
-        even = self._box.resample(curve, 0.5 / _CELLS)
-        cells = self._cells(even)
-        order = np.arange(len(even))
-        first_visit = np.full(self._used.shape, len(even))
-        np.minimum.at(first_visit, cells, order)
-        old = self._used[cells] | (order - first_visit[cells] > 0.1 * _CELLS)
-        # A curve that grazes the corners of unused cells is still retracing.
-        new = np.convolve(~old & self._box.holds(even), np.ones(12))[: len(even)] > 9
+    def fresh(self, curve: Points, turns: float = np.inf) -> Points:
+        """A curve without the tail that only retraces other curves, or its own earlier turns.
+
+        A tail that runs close beside them is kept for `turns` of its direction. That lets it
+        merge into a node, but not blacken a spiral or a limit cycle.
+        """
+        even = self._box.resample(curve, _SPACING)
+        merged, beside = (self._last_new(even, count) for count in (_FINE, _COARSE))
+        heading = np.unwrap(np.angle(np.diff(self._box.to_unit(even[beside:]) @ [1, 1j])))
+        turned = np.flatnonzero(np.abs(heading - heading[:1]) > 2 * np.pi * turns)
+        end = min(merged, beside + int(turned.min(initial=len(even))))
         arc = self._box.arc(curve)
-        end = arc[-1] * (np.flatnonzero(new).max(initial=0) + 12) / len(even)
-        return curve[: np.searchsorted(arc, end) + 1]
+        return curve[: np.searchsorted(arc, arc[-1] * (end + _RUN) / len(even)) + 1]
 
-    def _cells(self, points: Points) -> tuple[np.ndarray, ...]:
-        cells = np.floor(self._box.to_unit(points) * _CELLS) + 1
-        return tuple(np.clip(cells, 0, _CELLS + 1).astype(int).T)
+    def _last_new(self, even: Points, count: int) -> int:
+        cells = self._cells(even, count)
+        order = np.arange(len(even))
+        first_visit = np.full(self._used[count].shape, len(even))
+        np.minimum.at(first_visit, cells, order)
+        old = self._used[count][cells] | (order - first_visit[cells] > 0.1 / _SPACING)
+        # A curve that only grazes the corners of unused cells is still retracing.
+        run = _RUN * _FINE // count
+        new = np.convolve(~old & self._box.holds(even), np.ones(run))[: len(even)] > 0.8 * run
+        return int(np.flatnonzero(new).max(initial=0))
+
+    def _cells(self, points: Points, count: int) -> tuple[np.ndarray, ...]:
+        cells = np.floor(self._box.to_unit(points) * count) + 1
+        return tuple(np.clip(cells, 0, count + 1).astype(int).T)

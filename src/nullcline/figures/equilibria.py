@@ -18,7 +18,7 @@ _DOTS: dict[str, dict[str, Any]] = {
     "stable": {"markerfacecolor": INK},
     "unstable": {"markerfacecolor": "white"},
     "saddle": {**_HALF, "fillstyle": "left"},
-    "half-stable": {**_HALF, "fillstyle": "bottom"},
+    "saddle-node": {**_HALF, "fillstyle": "bottom"},
     "neutral": {"markerfacecolor": "#A9AEB5"},
     "undecided": {"markerfacecolor": "white", "marker": "D"},
 }
@@ -70,16 +70,13 @@ def draw_names(
             color=INK,
             zorder=9,
             annotation_clip=False,
-            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8, "linewidth": 0},
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.6, "linewidth": 0},
             **Words(name).options,
         )
 
 
 def _look(equilibrium: Equilibrium) -> str:
-    if equilibrium.stability is Stability.UNSTABLE:
-        if equilibrium.kind is Kind.SADDLE:
-            return "saddle"
-        # A saddle-node attracts from one side unless another direction repels.
-        if equilibrium.kind is Kind.SADDLE_NODE and not (equilibrium.eigenvalues.real > 1e-9).any():
-            return "half-stable"
+    mixed = equilibrium.kind in (Kind.SADDLE, Kind.SADDLE_NODE)
+    if mixed and equilibrium.stability is Stability.UNSTABLE:
+        return str(equilibrium.kind)
     return str(equilibrium.stability)

@@ -28,11 +28,13 @@ def draw_line(
     draw_curves(ax, line.graph, color=color, linewidth=1.9 * weight, zorder=4)
 
     places, directions = [], []
+    clear = 0.022 * box.span[0]
     for interval in line.intervals:
         width = (interval.high - interval.low) / box.span[0]
         count = max(1, round(width / 0.2)) if width > 0.04 else 0
         for middle in np.linspace(interval.low, interval.high, 2 * count + 1)[1::2]:
-            places.append((middle, 0.0))
+            on_start = portrait.start is not None and abs(middle - portrait.start[0]) < clear
+            places.append((middle + on_start * 2 * clear * (width > 0.15), 0.0))
             directions.append((interval.sign, 0.0))
     if places:
         at, aims = np.array(places), np.array(directions)
@@ -47,7 +49,6 @@ def draw_line(
             curves = [piece for curve in line.graph for piece in box.clip(curve)]
             curves.append(np.array([(box.low[0], 0), (box.high[0], 0)]))
             draw_names(ax, box, [equilibrium_name(m.number) for m in markers], points, curves)
-    if portrait.start is not None and portrait.box.holds(portrait.start):
-        entries.append(draw_start(ax, np.array([portrait.start[0], 0.0]), weight))
+    entries += draw_start(ax, portrait, weight)
     if not compact:
-        add_legend(ax, entries, columns=4)
+        add_legend(ax, entries)

@@ -35,6 +35,7 @@ def draw_plane(
         entries += draw_nullcline_curves(ax, portrait.nullclines, weight)
     entries += draw_flow(ax, portrait, weight)
     entries += draw_rests(ax, portrait, weight, names)
+    entries += draw_start(ax, portrait, weight)
     if not compact:
         add_legend(ax, entries)
 
@@ -60,10 +61,11 @@ def draw_flow(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
 
     def draw(curves: list[Points], label: str, color: str, width: float, **look: object) -> None:
         # Ink piles up along a long orbit, such as one on a strange attractor.
-        long = sum(box.arc(curve)[-1] for curve in curves) > 25 and len(box.low) > 2
-        width *= 0.45 if long else 1
+        long = any(box.arc(curve)[-1] > 20 for curve in curves) and portrait.field is None
+        width *= 0.4 * weight if long else 1
         line = draw_curves(ax, curves, color=color, linewidth=width * weight, **look)
-        heads.draw(curves, color=color, zorder=6 if label else 3)
+        if portrait.model.time not in portrait.axes:
+            heads.draw(curves, color=color, zorder=6 if label else 3)
         if curves and label:
             entries.append((line, Words(label)))
 
@@ -84,21 +86,23 @@ def draw_flow(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
             ax, portrait.level_curves, color=style.TRAJECTORY, linewidth=0.8, linestyle=":"
         )
         entries.append((line, Words("level curves")))
-    if portrait.start is not None and box.holds(portrait.start):
-        entries.append(draw_start(ax, portrait.start, weight))
     return entries
 
 
-def draw_start(ax: Axes, start: Points, weight: float = 1.0) -> tuple[Artist, Words]:
-    """Mark the model's own start."""
+def draw_start(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
+    """Mark the model's own start, if it is in view."""
+    if portrait.start is None or not portrait.box.holds(portrait.start):
+        return []
+    # A phase line lies at height 0.
+    start = portrait.start if portrait.line is None else np.append(portrait.start, 0)
     look = {"marker": "s", "color": style.START, "markeredgecolor": "white", "zorder": 7}
-    return draw_dots(ax, start[None, :], 6.5 * weight, **look), Words("start")
+    return [(draw_dots(ax, start[None, :], 6.5 * weight, **look), Words("start"))]
 
 
 def draw_rests(ax: Axes, portrait: PhasePortrait, weight: float, names: bool) -> Entries:
     """Draw the equilibria: dots for isolated ones, and bands, filled where they attract."""
     entries: Entries = []
-    for attracts, label in ((True, "attracting equilibria"), (False, "other equilibria")):
+    for attracts, label in ((True, "attracting equilibria"), (False, "non-attracting")):
         curves = [curve.points for curve in portrait.continua if curve.attracts is attracts]
         if curves:
             band = {"clip_on": False, "zorder": 6.5}
@@ -131,7 +135,10 @@ def _band_handle(core: str) -> Line2D:
 
 def _bold_curves(portrait: PhasePortrait) -> list[Points]:
     traces = portrait.nullclines.traces if portrait.nullclines else ()
+    regions = portrait.nullclines.regions if portrait.nullclines else ()
+    arrow = np.array([[-0.02], [0.02]]) * portrait.box.span
     return [
+        *(region.point + arrow * region.signs for region in regions),
         *(curve for trace in traces for curve in trace.curves),
         *(branch for separatrix in portrait.separatrices for branch in separatrix.branches),
         *portrait.start_orbit,

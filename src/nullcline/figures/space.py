@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from nullcline.analysis.curves import Points
 from nullcline.analysis.phase_portrait import PhasePortrait
 from nullcline.figures import style
-from nullcline.figures.plane import draw_flow, draw_plane, draw_rests
-from nullcline.figures.text import add_legend, label_words
+from nullcline.figures.plane import draw_flow, draw_plane, draw_rests, draw_start
+from nullcline.figures.text import add_legend, label_words, name_words
 
 
 def projected(portrait: PhasePortrait, axes: list[int]) -> PhasePortrait:
@@ -37,27 +37,30 @@ def draw_space(ax: Any, portrait: PhasePortrait) -> None:
     """Draw the first three axes of a portrait on three-dimensional axes."""
     portrait = projected(portrait, [0, 1, 2])
     ax.computed_zorder = False
-    ax.view_init(elev=22, azim=-58)
+    # Populations tend to lie near a simplex, which faces away from the origin.
+    ax.view_init(elev=22, azim=-58 if portrait.box.low.any() else 35)
     ax.set_box_aspect((1, 1, 0.95), zoom=0.9)
     ax.set_facecolor("none")
     for axis, name in zip((ax.xaxis, ax.yaxis, ax.zaxis), portrait.axes, strict=True):
-        words = label_words(portrait.model, name)
+        fits = len(portrait.model.label(name)) <= 20
+        words = (label_words if fits else name_words)(portrait.model, name)
         axis.set_label_text(words.text, fontsize=style.TEXT_SIZE - 1, **words.options)
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axis.set_pane_color("#F7F8F9")
+        axis.set_pane_color(style.FAINT)
+        axis.gridlines.set_alpha(0.3)
         axis.line.set(color=style.TRAJECTORY, linewidth=0.7)
-    ax.grid(False)
     ax.tick_params(labelsize=style.TINY_SIZE, pad=0)
     entries = draw_flow(ax, portrait, 0.9) + draw_rests(ax, portrait, 0.9, names=False)
+    entries += draw_start(ax, portrait, 0.9)
     across, deep, up = (portrait.view[name] for name in portrait.axes)
     ax.set(xlim=across, ylim=deep, zlim=up)
-    add_legend(ax, entries, columns=4, drop=0.1)
+    add_legend(ax, entries, drop=0.1)
 
 
 def lay_out_space(figure: Figure, portrait: PhasePortrait, names: bool) -> None:
     """Fill a figure with the view in space and, beside it, three projections."""
     style.new_figure(7.2, 5.9, figure)
-    draw_space(style.add_axes(figure, 0, 0.65, 4.75, 4.75, projection="3d"), portrait)
+    draw_space(style.add_axes(figure, 0.2, 0.7, 4.6, 4.6, projection="3d"), portrait)
     last = len(portrait.axes) - 1
     # With more than three states, the projections bring in some that the view in space leaves out.
     pairs = ([0, 1], [0, 2], [1, 2]) if last == 2 else ([0, 1], [2, 3], [0, last])

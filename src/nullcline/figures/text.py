@@ -1,5 +1,6 @@
 """Words on figures. Names are typeset as mathematics; what the user wrote stays as written."""
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
 
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -20,6 +22,7 @@ from nullcline.model.model import Model
 _FAMILY = "DejaVu Sans"
 # One dollar sign or backslash would change how a string with mathematics in it is read.
 _MARKUP = re.compile(r"[$\\]")
+_COMMAND = re.compile(r"\\[A-Za-z]+|[${}_^]")
 _LABEL_WIDTH = 48
 _TITLE_WIDTH = 60
 
@@ -77,13 +80,13 @@ def add_title(figure: Figure, title: str | None) -> None:
         figure.suptitle(words.text, y=top, fontsize=TEXT_SIZE, color=INK, **words.options)
 
 
-def add_legend(
-    ax: Axes, entries: Sequence[tuple[Artist, Words]], columns: int = 3, drop: float = 0.52
-) -> None:
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, Words]], drop: float = 0.52) -> None:
     """Put a legend `drop` inches under the axes, where it can cover no data."""
     figure = ax.get_figure(root=True)
     if not entries or figure is None:
         return
+    size = SMALL_SIZE if len(entries) <= 12 else TINY_SIZE
+    room = (ax.bbox.width / figure.dpi + 0.5) * 72 / size
     legend = ax.legend(
         [handle for handle, _ in entries],
         # The real words go in below, since a label with a leading underscore may be skipped.
@@ -91,8 +94,8 @@ def add_legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=ax.transAxes + ScaledTranslation(0, -drop, figure.dpi_scale_trans),
-        ncols=min(columns, len(entries)),
-        fontsize=SMALL_SIZE if len(entries) <= 12 else TINY_SIZE,
+        ncols=_columns([words for _, words in entries], room),
+        fontsize=size,
         frameon=False,
         borderaxespad=0,
         columnspacing=1.4,
@@ -118,6 +121,17 @@ def fit_legend(ax: Axes) -> Figure:
         left, bottom, width, height = axes.get_position(original=True).bounds
         axes.set_position((left, 1 - (1 - bottom) * old / new, width, height * old / new))
     return figure
+
+
+def _columns(entries: Sequence[Words], room: float) -> int:
+    """The columns that give a legend the fewest rows in a width of `room` ems."""
+    shown = [_COMMAND.sub("", words.text) if words.math else words.text for words in entries]
+    widths = np.array([3.9 + sum(1 if ord(c) > 0x2E80 else 0.56 for c in text) for text in shown])
+    for rows in range(1, len(entries)):
+        columns = math.ceil(len(entries) / rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) - 1.4 <= room:
+            return columns
+    return 1
 
 
 def _shortened(text: str, width: int) -> str:

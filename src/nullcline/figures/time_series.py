@@ -23,7 +23,7 @@ _MOST_PANELS = 3
 
 def draw_time_series(ax: Axes, run: Run) -> None:
     """Draw all the series of a run on one pair of axes."""
-    add_legend(ax, _draw_panel(ax, run, list(run.values)), _columns(run))
+    add_legend(ax, _draw_panel(ax, run, list(run.values)))
 
 
 def time_series_figure(run: Run) -> Figure:
@@ -39,7 +39,7 @@ def time_series_figure(run: Run) -> Figure:
         if rows_below:
             ax.tick_params(labelbottom=False)
             ax.set_xlabel("")
-    add_legend(ax, entries, _columns(run))
+    add_legend(ax, entries)
     return fit_legend(ax)
 
 
@@ -79,15 +79,6 @@ def _set_limits(ax: Axes, run: Run, names: list[str]) -> None:
 
 def _words(run: Run, name: str) -> Words:
     return label_words(run.model, name) if name in run.model.states else Words(name)
-
-
-def _columns(run: Run) -> int:
-    longest = max(len(name) + len(_label(run, name)) for name in run.values)
-    return max(1, min(6, 66 // (longest + 9)))
-
-
-def _label(run: Run, name: str) -> str:
-    return run.model.label(name) if name in run.model.states else ""
 
 
 def _by_size(run: Run) -> list[list[str]]:

@@ -73,14 +73,14 @@ def draw_trace_determinant(ax: Axes, equilibria: Equilibria) -> None:
     lines = [np.array([(-1.0, 0), (1, 0)]), np.array([(0.0, 0), (0, 1)]), parabola]
     draw_names(ax, box, names, places, lines)
     handle = draw_curves(ax, [parabola], color=style.INK, linewidth=1.2)
-    add_legend(ax, [(handle, Words("τ² = 4Δ")), *entries], columns=4)
+    add_legend(ax, [(handle, Words("τ² = 4Δ")), *entries])
 
 
 def _ticks(limit: float, power: float) -> Points:
     if power == 1:
-        return np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(-limit, limit)) + 0.0
+        return np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(-limit, limit)) + 0.0
     decades = np.unique(10 ** np.floor(np.log10(limit) + np.log10([0.35, 0.65, 0.95]) / power))
-    return np.array([*-decades, 0, *decades])
+    return np.asarray(np.concatenate([-decades, [0], decades]), dtype=float)
 
 
 def _draw_regions(ax: Axes, points: Points) -> Points:
