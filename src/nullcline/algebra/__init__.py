@@ -1,1 +1,1 @@
-"""Exact tools: polynomials, real roots, signs, intervals and the time budget."""
+"""Exact tools: polynomials, real roots, signs, intervals, and the time budget that bounds them."""

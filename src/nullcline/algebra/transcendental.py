@@ -1,0 +1,263 @@
+"""The solutions in a box of a system that is not rational.
+
+Cases and factors are split and substitutions made while that is exact. Intervals do the rest.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from nullcline.algebra.budget import checkpoint
+from nullcline.algebra.enclosure import Box, decide, enclose
+from nullcline.algebra.intervals import Interval
+from nullcline.algebra.krawczyk import isolate, overlap
+from nullcline.algebra.polynomials import vanishes
+from nullcline.algebra.recognition import Region, Values, clusters, is_alone, recognize
+from nullcline.algebra.zero_sets import alternatives, cases, first_switch, is_undefined, solved_for
+
+_SAMPLES = 60
+
+
+@dataclass(frozen=True)
+class Root:
+    """A solution in a tight box. Unless `proved`, the box is only where one seems to be."""
+
+    box: dict[sympy.Symbol, Interval]
+    exact: Values | None
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Family:
+    """Infinitely many solutions: where `solved`, `equations` and `where` all hold."""
+
+    solved: Values
+    equations: tuple[sympy.Expr, ...]
+    where: sympy.Basic
+
+    @property
+    def zeros(self) -> tuple[sympy.Expr, ...]:
+        return (*(symbol - value for symbol, value in self.solved.items()), *self.equations)
+
+
+@dataclass
+class Solutions:
+    """What was found. `unresolved` counts the places where more may hide."""
+
+    roots: list[Root] = field(default_factory=list)
+    families: list[Family] = field(default_factory=list)
+    unresolved: int = 0
+
+
+def solve(equations: Sequence[sympy.Expr], region: Region) -> Solutions:
+    """The points of a closed box where all equations are defined and zero."""
+    search = _Search(equations, region)
+    search.split_cases(list(equations), sympy.true)
+    found = search.found
+    kept: list[Family] = []
+    for family in sorted(found.families, key=lambda f: len(f.zeros)):
+        if not any(_contains(other, family) for other in kept):
+            kept.append(family)
+    found.families = kept
+    found.roots = [root for root in found.roots if not any(_lies_on(root, f) for f in kept)]
+    return found
+
+
+class _Search:
+    def __init__(self, equations: Sequence[sympy.Expr], region: Region) -> None:
+        self.equations = equations
+        self.region = region
+        self.found = Solutions()
+
+    def split_cases(self, equations: list[sympy.Expr], where: sympy.Basic) -> None:
+        checkpoint()
+        if decide(where, self.region) is False or any(map(is_undefined, equations)):
+            return
+        switch = first_switch(equations)
+        if switch is None:
+            self.split_factors([alternatives(e) for e in equations], {}, where)
+            return
+        for value, condition in cases(switch):
+            chosen = [e.xreplace({switch: value}) for e in equations]
+            if isinstance(condition, sympy.Eq):
+                self.split_cases([*chosen, condition.lhs - condition.rhs], where)
+            else:
+                self.split_cases(chosen, where & condition)
+
+    def split_factors(
+        self, given: Sequence[list[sympy.Expr] | None], solved: Values, where: sympy.Basic
+    ) -> None:
+        checkpoint()
+        equations = [e for e in given if e is not None and sympy.S.Zero not in e]
+        if not all(equations):
+            return
+        single = list(dict.fromkeys(e[0] for e in equations if len(e) == 1))
+        for formula, symbol in itertools.product(
+            sorted(single, key=sympy.count_ops), reversed(list(self.region))
+        ):
+            if (value := solved_for(formula, symbol)) is not None:
+                others = [e for e in equations if formula not in e]
+                self.substitute({symbol: value}, others, solved, where)
+                return
+        several = [e for e in equations if len(e) > 1 and set(e).isdisjoint(single)]
+        if not several:
+            self.finish(single, solved, where)
+        for factor in several[0] if several else ():
+            self.split_factors([[factor], *([e] for e in single), *several[1:]], solved, where)
+
+    def substitute(
+        self, step: Values, equations: list[list[sympy.Expr]], solved: Values, where: sympy.Basic
+    ) -> None:
+        solved = {symbol: value.xreplace(step) for symbol, value in solved.items()} | step
+        after = [[factor.xreplace(step) for factor in equation] for equation in equations]
+        if not any(map(is_undefined, itertools.chain(solved.values(), *after))):
+            splits = [[alternatives(factor) for factor in equation] for equation in after]
+            kept = [
+                [f for part in split for f in part or ()] for split in splits if None not in split
+            ]
+            self.split_factors(kept, solved, where)
+
+    def finish(self, equations: list[sympy.Expr], solved: Values, where: sympy.Basic) -> None:
+        unknowns = tuple(symbol for symbol in self.region if symbol not in solved)
+        if not unknowns:
+            self.found.unresolved += bool(equations)
+            if not equations:
+                self.accept({}, {}, solved, where, proved=True)
+            return
+        if len(equations) < len(unknowns) and self.has_family(equations, solved, where):
+            self.found.families.append(Family(solved, tuple(equations), where))
+            # Equations in too many unknowns may also have isolated solutions.
+            used = set().union(*(e.free_symbols for e in equations))
+            self.found.unresolved += len(used) > len(equations)
+            return
+        box = [self.region[symbol] for symbol in unknowns]
+        isolation = isolate(equations, unknowns, box, self.allowed(solved, where))
+        for root in isolation.roots:
+            sides = dict(zip(unknowns, root, strict=True))
+            self.accept(sides, recognize(sides, equations), solved, where, proved=True)
+        for cluster in clusters(isolation.unresolved):
+            sides = dict(zip(unknowns, cluster, strict=True))
+            tight = all(side.width < 1e-3 * max(1, side.magnitude) for side in cluster)
+            exact = recognize(sides, equations) if tight else None
+            values = [enclose(equation, sides) for equation in equations]
+            if exact is not None or (tight and all(v and v.smooth for v in values)):
+                self.accept(sides, exact, solved, where, proved=exact is not None)
+            self.found.unresolved += exact is None or not is_alone(exact, sides, equations)
+
+    def allowed(self, solved: Values, where: sympy.Basic) -> sympy.Basic:
+        """The condition on the remaining unknowns for a point to count."""
+        limits = [
+            sympy.And(
+                sympy.Ge(value, sympy.Rational(self.region[symbol].low), evaluate=False),
+                sympy.Le(value, sympy.Rational(self.region[symbol].high), evaluate=False),
+            )
+            for symbol, value in solved.items()
+        ]
+        return sympy.And(at(where, solved), *limits)
+
+    def complete(self, sides: Region, solved: Values) -> dict[sympy.Symbol, Interval] | None:
+        """Bounds on every symbol from those on the unknowns; None if that is out of the region."""
+        box = {}
+        for symbol, limits in self.region.items():
+            side = enclose(solved.get(symbol, symbol), sides)
+            if side is None or not side.meets(limits):
+                return None
+            box[symbol] = Interval(side.low, side.high)
+        return box
+
+    def defined(self, box: Region) -> bool | None:
+        values = [enclose(equation, box) for equation in self.equations]
+        if any(value is None or not value.holds(0) for value in values):
+            return False
+        return True if all(value and value.defined for value in values) else None
+
+    def accept(
+        self, sides: Region, guess: Values | None, solved: Values, where: sympy.Basic, proved: bool
+    ) -> None:
+        exact = None
+        if guess is not None:
+            exact = {s: solved.get(s, s).xreplace(guess) for s in self.region}
+            sides, solved = {}, exact
+        box = self.complete(sides, solved)
+        if box is None:
+            return
+        checks = [decide(where, box), self.defined(box)]
+        if exact is not None and None in checks:
+            values = [equation.xreplace(exact) for equation in self.equations]
+            zero = all(value == 0 for value in values)
+            checks = [
+                decide(at(where, exact), {}),
+                False if any(map(is_undefined, values)) else checks[1] or zero or None,
+            ]
+        if False in checks:
+            return
+        if None in checks:
+            self.found.unresolved += 1
+            if checks[1] is None:
+                return
+        twins = [r for r in self.found.roots if overlap([*r.box.values()], [*box.values()])]
+        if not twins:
+            self.found.roots.append(Root(box, exact, proved and None not in checks))
+        elif exact is None or twins[0].exact != exact:
+            self.found.unresolved += 1
+
+    def has_family(self, equations: list[sympy.Expr], solved: Values, where: sympy.Basic) -> bool:
+        """Whether a slice holds a simple solution, which then continues to nearby slices."""
+        unknowns = [symbol for symbol in self.region if symbol not in solved]
+        used = [s for s in unknowns if any(e.has(s) for e in equations)]
+        choices = list(itertools.combinations(used, len(equations)))
+        for sample, moving in zip(_samples(unknowns, self.region), itertools.cycle(choices)):
+            checkpoint()
+            fixed = {s: value for s, value in sample.items() if s not in moving}
+            roots: list[Box] = [[]]
+            if equations:
+                sliced = [e.xreplace(fixed) for e in equations]
+                roots = isolate(sliced, moving, [self.region[s] for s in moving]).roots
+            for root in roots:
+                sides = {s: Interval.exactly(Fraction(v.p, v.q)) for s, v in fixed.items()}
+                box = self.complete(sides | dict(zip(moving, root, strict=True)), solved)
+                if box is not None and decide(where, box) and self.defined(box):
+                    return True
+        return False
+
+
+def at(condition: sympy.Basic, values: Values) -> sympy.Basic:
+    """A condition with values put in. SymPy may decide it only for rational numbers."""
+    if condition.is_Relational:
+        difference = (condition.lhs - condition.rhs).xreplace(values)
+        return type(condition)(difference, 0, evaluate=bool(difference.is_Rational))
+    if not condition.args:
+        return condition
+    return type(condition)(*(at(part, values) for part in condition.args))
+
+
+def _samples(symbols: Sequence[sympy.Symbol], region: Region) -> Iterator[Values]:
+    """Points spread over a region, many of them near its point closest to the origin."""
+    random = np.random.default_rng(0)
+    for k in range(_SAMPLES):
+        sample = {}
+        for symbol in symbols:
+            side = region[symbol]
+            anchor = min(max(0.0, side.low), side.high)
+            value = anchor + (random.uniform(side.low, side.high) - anchor) * 0.1 ** (k % 6)
+            sample[symbol] = sympy.Rational(float(np.float32(value)))
+        yield sample
+
+
+def _contains(outer: Family, inner: Family) -> bool:
+    if outer.where not in (sympy.true, inner.where):
+        return False
+    rest = [zero.xreplace(inner.solved) for zero in outer.zeros]
+    return all(
+        zero in inner.equations or (not is_undefined(zero) and vanishes(zero)) for zero in rest
+    )
+
+
+def _lies_on(root: Root, family: Family) -> bool:
+    closure = family.where.replace(sympy.Gt, sympy.Ge).replace(sympy.Lt, sympy.Le)
+    values = [enclose(zero, root.box) for zero in family.zeros]
+    return all(v and v.holds(0) for v in values) and decide(closure, root.box) is not False
