@@ -1,0 +1,137 @@
+"""Where states and parameters may lie."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.algebra.polynomials import Ring, is_small
+from nullcline.algebra.signs import possible, proves
+from nullcline.algebra.zero_sets import is_undefined
+from nullcline.model.model import Model
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The states that count: those in `nonnegative` are at least zero, and `assumed` holds.
+
+    `kept` says that the flow provably keeps all states non-negative.
+    """
+
+    nonnegative: tuple[str, ...]
+    assumed: tuple[sympy.Basic, ...]
+    reason: str
+    kept: bool
+
+    @property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """Everything that holds in the domain."""
+        return (*(sympy.Symbol(name) >= 0 for name in self.nonnegative), *self.assumed)
+
+
+def known_values(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
+    """The values that the model gives, even if some are missing."""
+    return {model.symbol(name): value for name, value in model.values.items()}
+
+
+def parameter_conditions(model: Model) -> tuple[sympy.Basic, ...]:
+    """What holds of the parameters that have no value: positive, unless assumed otherwise."""
+    values, states = known_values(model), set(model.variables)
+    assumed = [a.xreplace(values) for a in model.assumptions if not a.free_symbols & states]
+    assumed = [a for a in assumed if a.free_symbols]
+    positive = []
+    for name in model.missing:
+        symbol = model.symbol(name)
+        own = [a for a in assumed if a.free_symbols == {symbol}]
+        if name not in model.real_names and not _admits_negative(symbol, own):
+            positive.append(symbol > 0)
+    return (*positive, *assumed)
+
+
+def _admits_negative(symbol: sympy.Symbol, assumptions: list[sympy.Basic]) -> bool:
+    """Whether assumptions speak of negative values. `p < 1` does not; `p > -1` and `p < 0` do."""
+    if not assumptions:
+        return False
+    if possible([*assumptions, symbol > 0]) is False:
+        return True
+    bounded_below = possible([*assumptions, symbol < -(10**30)]) is False
+    return bounded_below and possible([*assumptions, symbol < 0]) is not False
+
+
+def find_domain(model: Model) -> Domain:
+    """The non-negative orthant if the flow provably keeps it and nothing in the model leaves it.
+
+    Otherwise it is the whole space, less what the model's assumptions exclude.
+    """
+    values, states = known_values(model), set(model.variables)
+    stated = [
+        a.xreplace(values)
+        for a in model.assumptions
+        if a.free_symbols & states and not isinstance(a, sympy.Eq)
+    ]
+    with time_limit(None), share(0.3):
+        try:
+            obstacle = _obstacle(model, values, stated)
+        except OutOfTime:
+            obstacle = "there was no time to prove that the states stay non-negative"
+    if obstacle is None:
+        nonnegative, reason = model.states, "no state can cross zero"
+    else:
+        own = {x: [a for a in stated if a.free_symbols == {x}] for x in model.variables}
+        nonnegative = tuple(x.name for x, given in own.items() if given and proves(x >= 0, given))
+        reason = "the model assumes so" if nonnegative == model.states else obstacle
+    plain = [form for name in nonnegative for form in _at_least_zero(model.symbol(name))]
+    assumed = tuple(a for a in stated if a not in plain)
+    return Domain(nonnegative, assumed, reason, kept=obstacle is None)
+
+
+def _at_least_zero(symbol: sympy.Symbol) -> tuple[sympy.Basic, sympy.Basic]:
+    return sympy.Ge(symbol, 0), sympy.Le(0, symbol)
+
+
+def _obstacle(
+    model: Model, values: Mapping[sympy.Symbol, sympy.Expr], stated: list[sympy.Basic]
+) -> str | None:
+    """Why the domain is not the orthant, or None if it is."""
+    for name, state in zip(model.states, model.variables, strict=True):
+        own = [a for a in stated if a.free_symbols == {state}]
+        if name in model.real_names or _admits_negative(state, own):
+            return f"the model assumes that {name} may be negative"
+        if model.start.get(name, sympy.S.Zero).xreplace(values).is_negative:
+            return f"{name} starts below zero"
+        if name in model.views and model.views[name][0] < 0:
+            return f"the view holds negative values of {name}"
+    given = [*parameter_conditions(model), model.symbol(model.time) >= 0]
+    given += [state >= 0 for state in model.variables]
+    for state, rate in zip(model.variables, model.rates, strict=True):
+        if not _stays_nonnegative(state, rate.xreplace(values), given):
+            return f"the flow is not proved to keep {state} from going negative"
+    return None
+
+
+def _stays_nonnegative(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.Basic]) -> bool:
+    # x log x tends to zero with x, and a state under a logarithm cannot pass zero anyway.
+    logs = {
+        part: sympy.Dummy()
+        for part in rate.atoms(sympy.log)
+        if is_undefined(part.xreplace({state: sympy.S.Zero}))
+    }
+    try:
+        on_edge = rate.xreplace(logs).xreplace({state: sympy.S.Zero})
+    except TypeError:  # a condition of `if` compares an undefined value
+        return False
+    if on_edge == 0:
+        return True
+    if is_undefined(on_edge) or not is_small([on_edge]):
+        return False
+    ring = Ring([on_edge])
+    signed = {c.lhs for c in given if isinstance(c, sympy.Ge | sympy.Gt) and c.rhs == 0}
+    try:
+        top, bottom = ring.quotient(on_edge)
+    except ZeroDivisionError:
+        return False
+    if signed.issuperset(ring.generators) and all(c > 0 for c in top.coeffs() + bottom.coeffs()):
+        return True
+    relevant = [c for c in given if c.free_symbols & on_edge.free_symbols]
+    return proves(on_edge >= 0, relevant)

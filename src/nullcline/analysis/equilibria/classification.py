@@ -1,0 +1,108 @@
+"""From eigenvalues to kind and stability."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from nullcline.algebra.spectrum import Eigenvalue
+from nullcline.analysis.equilibria.results import Equilibrium, Kind, Stability
+from nullcline.analysis.equilibria.system import System
+from nullcline.model.evidence import Evidence, weakest
+
+# Rounding moves a double eigenvalue by about the square root of the machine's precision.
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: Kind
+    stability: Stability
+    evidence: Evidence
+    reason: str
+
+
+def undecided(reason: str) -> Verdict:
+    return Verdict(Kind.DEGENERATE, Stability.UNDECIDED, Evidence.UNDECIDED, reason)
+
+
+def linear_verdict(spectrum: Sequence[Eigenvalue], evidence: Evidence) -> Verdict:
+    """What the eigenvalues alone say. A zero real part is never taken for stable."""
+    signs = {eigenvalue.sign for eigenvalue in spectrum}
+    turning = any(eigenvalue.value.imag for eigenvalue in spectrum)
+    if signs >= {1, -1}:
+        return Verdict(Kind.SADDLE, Stability.UNSTABLE, evidence, "real parts of both signs")
+    if signs == {0, 1}:
+        return Verdict(Kind.DEGENERATE, Stability.UNSTABLE, evidence, "a real part is positive")
+    if 0 in signs:
+        zero = "zero" if evidence is Evidence.PROVED else "too near zero to tell its sign"
+        return undecided(f"a real part is {zero}, so the linearization does not decide")
+    stability, word = (
+        (Stability.STABLE, "negative") if -1 in signs else (Stability.UNSTABLE, "positive")
+    )
+    if turning:
+        return Verdict(Kind.SPIRAL, stability, evidence, f"complex eigenvalues, real parts {word}")
+    return Verdict(Kind.NODE, stability, evidence, f"every eigenvalue is real and {word}")
+
+
+def rounded_spectrum(jacobian: NDArray[np.float64]) -> list[Eigenvalue]:
+    """Eigenvalues in floating point, with parts that may be rounding noise set to zero."""
+    values = np.linalg.eigvals(jacobian)
+    noise = _NOISE * float(np.abs(values).max()) + 1e-12 * float(np.abs(jacobian).max())
+    return [
+        Eigenvalue(
+            complex(v.real, v.imag if abs(v.imag) > noise else 0.0),
+            int(np.sign(v.real)) if abs(v.real) > noise else 0,
+        )
+        for v in values
+    ]
+
+
+def assemble(
+    system: System,
+    point: Sequence[float],
+    exact: Sequence[sympy.Expr | None] | None,
+    feasible: bool,
+    jacobian: NDArray[np.float64],
+    spectrum: Sequence[Eigenvalue],
+    verdict: Verdict,
+    located: Evidence = Evidence.PROVED,
+    exact_jacobian: sympy.ImmutableMatrix | None = None,
+) -> Equilibrium:
+    """The result for one point. `located` says how sure its place and feasibility are."""
+    names = system.model.states
+    spectrum = sorted(spectrum, key=lambda e: (-e.value.real, -e.value.imag))
+    values = np.array([eigenvalue.value for eigenvalue in spectrum], dtype=complex)
+    formulas = tuple(eigenvalue.exact for eigenvalue in spectrum)
+    return Equilibrium(
+        state={name: value + 0.0 for name, value in zip(names, point, strict=True)},
+        exact=dict(zip(names, exact, strict=True)) if exact and None not in exact else None,
+        feasible=feasible,
+        kind=verdict.kind,
+        stability=verdict.stability,
+        evidence=weakest([verdict.evidence, located]),
+        reason=verdict.reason,
+        jacobian=jacobian,
+        eigenvalues=values,
+        eigenvectors=_eigenvectors(jacobian, values, system.tangents),
+        exact_jacobian=exact_jacobian,
+        exact_eigenvalues=formulas if formulas and None not in formulas else None,
+    )
+
+
+def _eigenvectors(
+    jacobian: NDArray[np.float64], values: NDArray[np.complex128], tangents: NDArray[np.float64]
+) -> NDArray[np.complex128]:
+    """Unit eigenvectors in the order of `values`, each with its largest entry real and positive."""
+    if not len(values) or not np.isfinite(jacobian).all():
+        return np.full((len(tangents), len(values)), np.nan, dtype=complex)
+    rounded, vectors = np.linalg.eig(jacobian)
+    unused, order = list(range(len(values))), []
+    for value in values:
+        order.append(unused.pop(int(np.abs(rounded[unused] - value).argmin())))
+    vectors = (tangents @ vectors[:, order]).astype(complex)
+    vectors /= vectors[np.abs(vectors).argmax(axis=0), range(len(values))]
+    vectors = np.where(values.imag == 0, vectors.real, vectors)
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=0), dtype=complex)

@@ -1,0 +1,169 @@
+"""Equilibria of models that are not rational, in a box, by interval arithmetic."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import sympy
+
+from nullcline.algebra import transcendental
+from nullcline.algebra.budget import checkpoint
+from nullcline.algebra.enclosure import decide, enclose
+from nullcline.algebra.intervals import Interval
+from nullcline.algebra.matrices import determinant
+from nullcline.algebra.normal_forms import Series
+from nullcline.algebra.numbers import RATIONALS, Number
+from nullcline.algebra.polynomials import to_flint
+from nullcline.algebra.spectrum import Eigenvalue, enclosed_spectrum, exact_spectrum
+from nullcline.algebra.transcendental import Root
+from nullcline.analysis.equilibria.classification import (
+    Verdict,
+    assemble,
+    linear_verdict,
+    rounded_spectrum,
+    undecided,
+)
+from nullcline.analysis.equilibria.continua import describe
+from nullcline.analysis.equilibria.critical import Germ, center_verdict, full_verdict
+from nullcline.analysis.equilibria.results import Equilibrium, Findings, Kind, Stability
+from nullcline.analysis.equilibria.system import System
+from nullcline.model.calculus import derivative
+from nullcline.model.evidence import Evidence
+
+_HIGHEST_DERIVATIVE = 5
+
+
+def enclosed_search(system: System, region: Mapping[str, tuple[float, float]]) -> Findings:
+    """All equilibria in a closed box."""
+    sides = {
+        name: Interval(
+            math.nextafter(low, -math.inf) if low else 0.0, math.nextafter(high, math.inf)
+        )
+        for name, (low, high) in region.items()
+    }
+    solutions = transcendental.solve(system.rates, {x: sides[x.name] for x in system.variables})
+    equilibria = tuple(_classify(system, root) for root in solutions.roots)
+    continua = tuple(describe(system, f.zeros, f.solved, f.where) for f in solutions.families)
+    if not solutions.unresolved:
+        return Findings(equilibria, continua, Evidence.PROVED)
+    note = (
+        "Intervals could not settle every part of the region, as happens at a multiple root, a "
+        "singularity or a curve of equilibria, so some may be missing. A smaller view may help."
+    )
+    return Findings(equilibria, continua, Evidence.UNDECIDED, (note,))
+
+
+def _classify(system: System, root: Root) -> Equilibrium:
+    checkpoint()
+    exact, bounds = None, [enclose(c, root.box) for c in system.coordinates]
+    inside = [decide(condition, root.box) for condition in system.conditions]
+    if root.exact is not None:
+        exact = [c.xreplace(root.exact) for c in system.coordinates]
+        bounds = [enclose(c, {}) for c in exact]
+        inside = [decide(transcendental.at(c, root.exact), {}) for c in system.conditions]
+    point = [side.middle if side else math.nan for side in bounds]
+    if exact is not None:
+        point = [float(c) if c.is_Rational else x for c, x in zip(exact, point, strict=True)]
+    feasible = False not in inside
+    sure = root.proved and (None not in inside or not feasible)
+    jacobian, written, spectrum, verdict = _linearize(system, root, feasible)
+    located = Evidence.PROVED if sure else Evidence.NUMERICAL
+    return assemble(system, point, exact, feasible, jacobian, spectrum, verdict, located, written)
+
+
+def _linearize(
+    system: System, root: Root, feasible: bool
+) -> tuple[np.ndarray, sympy.ImmutableMatrix | None, list[Eigenvalue], Verdict]:
+    size = len(system.variables)
+    values = [enclose(rate, root.box) for rate in system.rates]
+    smooth = all(value and value.smooth for value in values)
+    written = system.jacobian.xreplace(root.exact) if root.exact is not None and smooth else None
+    entries = [enclose(e, root.box) for e in (system.jacobian if written is None else written)]
+    slopes = [entry for entry in entries if entry and entry.finite]
+    if not smooth or len(slopes) < len(entries):
+        verdict = _from_signs(system, root, feasible) or undecided("the rates are not smooth here")
+        return np.full((size, size), np.nan), None, [], verdict
+    jacobian = np.array([entry.middle for entry in slopes]).reshape(size, size)
+    if written is not None and all(entry.is_Rational for entry in written):
+        exact = exact_spectrum([[RATIONALS(to_flint(e)) for e in row] for row in written.tolist()])
+        germ = partial(_germ, system, root, feasible)
+        return np.array(written, dtype=float), written, exact, full_verdict(system, exact, germ)
+    balls = [[entry.ball() for entry in slopes[i : i + size]] for i in range(0, size**2, size)]
+    if (spectrum := enclosed_spectrum(balls)) is not None:
+        return jacobian, written, spectrum, linear_verdict(spectrum, Evidence.PROVED)
+    turning = size == 2 and determinant(balls) > 0 and (balls[0][0] + balls[1][1]).contains(0)
+    if turning and (center := center_verdict(system, root.box, root.exact)):
+        speed = math.sqrt(np.linalg.det(jacobian))
+        return jacobian, written, [Eigenvalue(complex(0, s * speed), 0) for s in (1, -1)], center
+    blur = size * max(entry.width for entry in slopes)
+    spectrum = [
+        e if abs(e.value.real) > blur else Eigenvalue(e.value, 0)
+        for e in rounded_spectrum(jacobian)
+    ]
+    return jacobian, written, spectrum, linear_verdict(spectrum, Evidence.NUMERICAL)
+
+
+def _from_signs(system: System, root: Root, feasible: bool) -> Verdict | None:
+    """For one state, what the rate's sign says at a few points on each side."""
+    if len(system.variables) > 1:
+        return None
+    ((state, side),) = root.box.items()
+    pushes = set()
+    for direction, distance in itertools.product((1, -1), (1e-5, 1e-7, 1e-9)):
+        near = side.middle + direction * distance * max(1.0, side.magnitude)
+        box = {state: Interval(near, near)}
+        rate = enclose(system.rates[0], box)
+        if rate and not (feasible and any(decide(c, box) is False for c in system.conditions)):
+            pushes.add(0 if rate.holds(0) else direction * (1 if rate.low > 0 else -1))
+    if not pushes or 0 in pushes:
+        return None
+    kind = Kind.NODE if len(pushes) == 1 else Kind.SADDLE_NODE
+    stability = Stability.UNSTABLE if 1 in pushes else Stability.STABLE
+    reason = "the rate is not smooth here, so its sign on each side decides"
+    return Verdict(kind, stability, Evidence.NUMERICAL, reason)
+
+
+def _germ(system: System, root: Root, feasible: bool) -> Germ:
+    exact = root.exact or {}
+
+    def series(order: int) -> tuple[list[Series], int]:
+        order = min(order, _HIGHEST_DERIVATIVE)
+        rates = [_taylor(rate, exact, order) for rate in system.rates]
+        return ([] if None in rates or not any(rates) else [r or {} for r in rates]), order
+
+    def normals() -> list[list[Number]] | None:
+        found = []
+        for face in system.faces if feasible else ():
+            bounds = enclose(face, root.box)
+            if bounds is None or bounds.holds(0):
+                slopes = [derivative(face, x).xreplace(exact) for x in system.variables]
+                if face.xreplace(exact) != 0 or not all(s.is_Rational for s in slopes):
+                    return None
+                found.append([RATIONALS(to_flint(slope)) for slope in slopes])
+        return found
+
+    return Germ(root.box, root.exact, series, normals)
+
+
+def _taylor(
+    rate: sympy.Expr, point: Mapping[sympy.Symbol, sympy.Expr], order: int
+) -> Series | None:
+    """The series of a rate around a point, if all its coefficients are rational."""
+    series, layer = {}, {(0,) * len(point): rate}
+    for degree in range(order + 1):
+        for powers, slope in layer.items():
+            checkpoint()
+            value = slope.xreplace(point) / math.prod(map(math.factorial, powers))
+            if not value.is_Rational:
+                return None
+            if value != 0:
+                series[powers] = RATIONALS(to_flint(value))
+        layer = {
+            tuple(k + (j == i) for j, k in enumerate(powers)): derivative(slope, x)
+            for powers, slope in layer.items()
+            for i, x in enumerate(point)
+            if degree < order and not any(powers[i + 1 :]) and slope.has(x)
+        }
+    return series

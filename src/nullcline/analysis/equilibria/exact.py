@@ -1,0 +1,139 @@
+"""Equilibria of rational models, in the whole space, by exact algebra."""
+
+import math
+from functools import partial
+
+import numpy as np
+import sympy
+
+from nullcline.algebra import varieties
+from nullcline.algebra.budget import checkpoint
+from nullcline.algebra.intervals import Interval
+from nullcline.algebra.normal_forms import Series, taylor
+from nullcline.algebra.numbers import Number, Point
+from nullcline.algebra.polynomials import Ring, generators_of
+from nullcline.algebra.signs import compare, sides
+from nullcline.algebra.spectrum import exact_spectrum
+from nullcline.analysis.equilibria.classification import assemble
+from nullcline.analysis.equilibria.continua import describe
+from nullcline.analysis.equilibria.critical import Germ, full_verdict
+from nullcline.analysis.equilibria.results import Equilibrium, Findings
+from nullcline.analysis.equilibria.system import System
+from nullcline.model.evidence import Evidence
+
+_MOST_STATES_WRITTEN_EXACTLY = 6
+
+
+def _formulas(system: System) -> list[sympy.Expr]:
+    limits = [side for condition in system.conditions for side in sides(condition)]
+    return [*system.rates, *system.coordinates, *limits]
+
+
+def is_rational(system: System) -> bool:
+    """Whether everything is rational in the states, with no constants but roots of rationals."""
+    parts = set().union(*map(generators_of, _formulas(system))) - set(system.variables)
+    return all(
+        part.is_Pow and part.base.is_Rational and part.exp.is_Rational and part.exp.q <= 6
+        for part in parts
+    )
+
+
+def exact_search(system: System) -> Findings:
+    """All real equilibria."""
+    algebra = _Algebra(system)
+    ring = algebra.ring
+    # A constant such as √2 is one more unknown, with g² = 2 and g > 0.
+    constants = ring.generators[len(system.variables) :]
+    radicals = [ring.numerator(g) ** g.exp.q - ring.numerator(g.base**g.exp.p) for g in constants]
+    variety = varieties.solve(
+        [*(top for top, _ in algebra.rates), *radicals], ring.poles(system.rates)
+    )
+    points = [
+        point
+        for point in variety.points
+        if all(number.sign() > 0 for number in point.coordinates[len(system.variables) :])
+    ]
+    continua = []
+    for piece in variety.pieces:
+        zeros = [zero for zero in map(ring.formula, piece.zeros) if zero != 0]
+        if not any(zero.is_number for zero in zeros):
+            solved = {ring.generators[i]: ring.formula(v) for i, v in piece.solved.items()}
+            continua.append(describe(system, zeros, solved))
+    equilibria = tuple(map(algebra.classify, points))
+    if variety.certain:
+        return Findings(equilibria, tuple(continua), Evidence.PROVED)
+    note = "Part of the set of equilibria is too singular to resolve, so some may be missing."
+    return Findings(equilibria, tuple(continua), Evidence.UNDECIDED, (note,))
+
+
+class _Algebra:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.ring = Ring(_formulas(system), system.variables)
+        self.rates = [self.ring.quotient(rate) for rate in system.rates]
+        self.count = len(system.variables)
+        self.slopes = [
+            [
+                (top.derivative(i) * bottom - top * bottom.derivative(i), bottom * bottom)
+                for i in range(self.count)
+            ]
+            for top, bottom in self.rates
+        ]
+
+    def value(self, formula: sympy.Expr, point: Point) -> Number:
+        return point.ratio(*self.ring.quotient(formula))
+
+    def holds(self, condition: sympy.Basic, point: Point) -> bool:
+        if condition.is_Relational:
+            top, bottom = self.ring.quotient(condition.lhs - condition.rhs)
+            signs = point.value(top).sign(), point.value(bottom).sign()
+            return bool(signs[1] and compare(signs[0] * signs[1], condition.rel_op))
+        parts = (sympy.true if self.holds(part, point) else sympy.false for part in condition.args)
+        return bool(condition.func(*parts) if condition.args else condition)
+
+    def classify(self, point: Point) -> Equilibrium:
+        checkpoint()
+        system = self.system
+        coordinates = [self.value(formula, point) for formula in system.coordinates]
+        exact = [number.formula() for number in coordinates]
+        feasible = all(self.holds(condition, point) for condition in system.conditions)
+        jacobian = [[point.ratio(*slope) for slope in row] for row in self.slopes]
+        spectrum = exact_spectrum(jacobian)
+        written = None
+        if self.count <= _MOST_STATES_WRITTEN_EXACTLY and None not in exact:
+            entries = [[number.formula() for number in row] for row in jacobian]
+            written = (
+                None if any(None in row for row in entries) else sympy.ImmutableMatrix(entries)
+            )
+        return assemble(
+            system,
+            [float(number) for number in coordinates],
+            exact,
+            feasible,
+            np.array([[float(number) for number in row] for row in jacobian]),
+            spectrum,
+            full_verdict(system, spectrum, partial(self.germ, point, feasible)),
+            exact_jacobian=written,
+        )
+
+    def germ(self, point: Point, feasible: bool) -> Germ:
+        free = dict(zip(self.system.variables, point.coordinates, strict=False))
+        exact = {x: number.formula() for x, number in free.items()}
+
+        def series(order: int) -> tuple[list[Series], int]:
+            # Clearing denominators changes the speed along orbits, and nothing else.
+            common = math.prod((bottom for _, bottom in self.rates), start=self.ring.one)
+            common *= point.value(common).sign()
+            cleared = [top * (common / bottom) for top, bottom in self.rates]
+            return [taylor(rate, point, self.count, order) for rate in cleared], order
+
+        def normals() -> list[list[Number]]:
+            faces = map(self.ring.quotient, self.system.faces if feasible else ())
+            return [
+                [point.ratio(top.derivative(i), bottom) for i in range(self.count)]
+                for top, bottom in faces
+                if not point.value(top)
+            ]
+
+        box = {x: Interval.around(number.ball(60)) for x, number in free.items()}
+        return Germ(box, None if None in exact.values() else exact, series, normals)

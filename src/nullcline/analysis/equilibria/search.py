@@ -1,0 +1,88 @@
+"""Choosing the method of search, and falling back when the budget ends."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.algebra.polynomials import is_small
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.conservation import find_level
+from nullcline.analysis.domain import find_domain
+from nullcline.analysis.equilibria.enclosed import enclosed_search
+from nullcline.analysis.equilibria.exact import exact_search, is_rational
+from nullcline.analysis.equilibria.numerical import numerical_search, same_point
+from nullcline.analysis.equilibria.region import search_region
+from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Findings
+from nullcline.analysis.equilibria.system import System
+from nullcline.model.errors import InputError
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+
+_FEW_STATES = 8
+_NO_TIME = Findings(
+    (),
+    (),
+    Evidence.NUMERICAL,
+    (
+        "No proof came within the budget. Newton's method found these from many starts, and it "
+        "may miss some, or a whole curve of them. A larger budget may give the proof.",
+    ),
+)
+
+
+def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
+    """Every isolated real equilibrium of a model, and every curve or surface of them.
+
+    A rational model is solved exactly in the whole space. Any other is solved by interval
+    arithmetic in its view. Where linear conservation laws and a start fix a level set, the search
+    stays on it. After `budget` seconds, the answer comes from floating point and says so.
+    """
+    if not model.autonomous:
+        raise InputError(
+            f"The rates depend on the time {model.time}, so there are no equilibria to classify.",
+            "Use simulate, or hold the forcing constant.",
+        )
+    small = is_small(model.valued_rates) and len(model.states) <= _FEW_STATES
+    with time_limit(budget):
+        domain, level, findings = find_domain(model), None, _NO_TIME
+        with suppress(OutOfTime), share(0.3):
+            if model.start or model.assumptions:
+                level = bounded(find_level, model, small=small)
+        system = System(model, domain, level)
+        rational, region = is_rational(system), search_region(model, domain, wide=False)
+        if not rational and (wide := search_region(model, domain, wide=True)) != region:
+            with suppress(OutOfTime), share(0.2, at_most=2.0):
+                far = bounded(enclosed_search, system, wide, small=small)
+                if far.complete is Evidence.PROVED:
+                    findings, region = far, wide
+        with suppress(OutOfTime), share(0.9):
+            if rational:
+                findings = bounded(exact_search, system, small=small)
+            elif findings is _NO_TIME:
+                findings = bounded(enclosed_search, system, region, small=small)
+    if findings.complete is not Evidence.PROVED and not findings.continua:
+        findings = _with_more(findings, numerical_search(system, region, confined=not rational))
+    return Equilibria(
+        model=model,
+        equilibria=tuple(sorted(findings.equilibria, key=_order)),
+        continua=tuple(sorted(findings.continua, key=lambda c: not c.feasible)),
+        complete=findings.complete,
+        region=None if rational else region,
+        domain=domain,
+        level=level,
+        notes=findings.notes,
+    )
+
+
+def _with_more(findings: Findings, more: list[Equilibrium]) -> Findings:
+    known = np.array([e.point for e in findings.equilibria])
+    new = [e for e in more if not len(known) or not same_point(known, e.point).any()]
+    return replace(findings, equilibria=(*findings.equilibria, *new))
+
+
+def _order(equilibrium: Equilibrium) -> tuple[bool, int, list[bool], list[float]]:
+    """A textbook's order: the origin, each axis in turn, then the interior."""
+    point = list(equilibrium.state.values())
+    return not equilibrium.feasible, sum(map(bool, point)), [x == 0 for x in point], point
