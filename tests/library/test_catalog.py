@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 import sympy
 
-from nullcline.catalog import catalog, load, source
 from nullcline.formats.language import parse, write
+from nullcline.library import catalog, load, source
 from nullcline.model.errors import InputError
 
 
