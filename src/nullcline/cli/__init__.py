@@ -1,0 +1,31 @@
+"""The `nullcline` command. Each command imports what it needs, so that `--help` is instant."""
+
+import io
+import os
+import sys
+import traceback
+
+from nullcline.cli.application import app, tell
+from nullcline.model.errors import InputError
+from nullcline.report.registry import import_all
+
+_BAD_INPUT = 2
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 for an answer, 2 for bad input, 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    import_all("nullcline.cli.commands")
+    try:
+        app(arguments, prog_name="nullcline")
+    except InputError as error:
+        tell(f"error: {error}")
+        sys.exit(_BAD_INPUT)
+    except Exception as error:  # noqa: BLE001 (the last resort, which names the fault)
+        if os.environ.get("NULLCLINE_DEBUG"):
+            traceback.print_exc()
+        tell(f"error: nullcline failed, through no fault of the input: {error!r}")
+        tell("Set NULLCLINE_DEBUG=1 to see where, and please report it with the model.")
+        sys.exit(1)

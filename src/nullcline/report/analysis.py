@@ -1,0 +1,39 @@
+"""The whole analysis of a model, ready to print or save."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from nullcline.analysis.overview import Overview, survey
+from nullcline.model.model import Model
+from nullcline.report.answers import dumps, to_json
+from nullcline.report.document import plain
+from nullcline.report.documents import to_document
+from nullcline.report.render.files import save, write_file
+from nullcline.report.render.terminal import to_text
+from nullcline.report.sections.verdict import verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Overview):
+    """Every result that applies to a model. Printing it gives a summary."""
+
+    @property
+    def verdict(self) -> str:
+        """What happens to the states, in words."""
+        return plain(verdict(self))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the report. The suffix picks the format: .html, .md, .tex, .txt or .json."""
+        if Path(path).suffix.lower() == ".json":
+            write_file(path, dumps(to_json(self)).encode())
+        else:
+            save(to_document(self), path)
+
+    def __repr__(self) -> str:
+        return to_text(to_document(self, brief=True))
+
+
+def analyze(model: Model, *, budget: float | None = None) -> Analysis:
+    """Run every analysis that applies to a model, within `budget` seconds of algebra."""
+    return Analysis(**vars(survey(model, budget)))

@@ -1,0 +1,33 @@
+"""The answer of `analyze`: one key for each section, holding that command's answer."""
+
+from nullcline.analysis.overview import Overview
+from nullcline.model.model import Model
+from nullcline.report.answers.encoding import Answer, fields, to_json, written
+from nullcline.report.document import plain
+from nullcline.report.sections.verdict import verdict
+
+
+@fields.register
+def _model(result: Model) -> Answer:
+    return {
+        "title": result.title,
+        "time": result.time,
+        "equations": written(result, dict(zip(result.states, result.rates, strict=True))),
+        "parameters": result.parameters,
+        "values": written(result, result.values),
+        "start": written(result, result.start),
+        "assumptions": [result.text(assumption) for assumption in result.assumptions],
+        "labels": result.labels,
+    }
+
+
+@fields.register
+def _overview(result: Overview) -> Answer:
+    sections = {
+        "model": result.model,
+        "equilibria": result.equilibria,
+        "portrait": result.portrait or result.nullclines,
+        "simulate": result.run,
+    }
+    answers = {key: to_json(found) for key, found in sections.items() if found is not None}
+    return {"verdict": plain(verdict(result)), **answers}

@@ -1,0 +1,116 @@
+"""Nullclines: their formulas, and the direction of the flow on and between them."""
+
+from collections.abc import Mapping
+
+import sympy
+
+from nullcline.analysis.nullclines import Branch, Nullclines, Trace
+from nullcline.analysis.phase_portrait import PhasePortrait
+from nullcline.model.model import Model
+from nullcline.report.document import Block, Paragraph, Section, Table, Text
+from nullcline.report.pictures import figures, picture
+from nullcline.report.typeset import chain, formula, named, number, rate_of, row, series
+
+_COMPASS = {
+    (1, 0): "right",
+    (-1, 0): "left",
+    (0, 1): "up",
+    (0, -1): "down",
+    (0, 0): "at rest",
+}
+_MOST_REGIONS = 10
+_MOST_STRETCHES = 4
+_MOST_STATES = 6
+
+
+def nullclines_section(
+    nullclines: Nullclines, portrait: PhasePortrait | None = None, brief: bool = False
+) -> Section | None:
+    model, planar = nullclines.model, len(nullclines.axes) == 2
+    if not nullclines.branches or not 1 < len(nullclines.axes) <= _MOST_STATES:
+        return None
+    blocks: list[Block] = []
+    if not brief:
+        opening: list[Text] = [
+            "On a nullcline, one state does not change. Each factor of its rate gives a branch."
+        ]
+        if planar:
+            across, upward = (formula(model, name) for name in nullclines.axes)
+            opening += [
+                " The flow is vertical on those of ",
+                across,
+                " and horizontal on those of ",
+            ]
+            opening += [upward, ", and equilibria lie where the two kinds cross."]
+        blocks.append(Paragraph(opening))
+    blocks.append(_branches(nullclines))
+    if not brief and portrait is not None and nullclines.traces:
+        caption = "The nullclines, with the direction of the flow on them and between them."
+        blocks.append(
+            picture("nullclines", caption, lambda: figures.nullcline_figure(portrait, names=True))
+        )
+    if not brief and 1 < len(nullclines.regions) <= _MOST_REGIONS:
+        blocks.append(_regions(nullclines))
+    return Section("Nullclines", blocks)
+
+
+def _branches(nullclines: Nullclines) -> Table:
+    model, branches = nullclines.model, nullclines.branches
+    traces = {id(trace.branch): trace for trace in nullclines.traces}
+    columns: dict[str, list[Text]] = {
+        "Where": [chain(rate_of(model, b.state), " = 0") for b in branches],
+        "Branch": [formula(model, b.equation) for b in branches],
+        "With the values": [
+            formula(model, b.valued_equation) if b.valued_equation not in (None, b.equation) else ""
+            for b in branches
+        ],
+        "Intercepts": [_intercepts(model, nullclines.axes, b) for b in branches],
+        "Flow along it": [_flow(model, nullclines.axes, traces.get(id(b))) for b in branches],
+    }
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _intercepts(model: Model, axes: tuple[str, ...], branch: Branch) -> Text:
+    def points(intercepts: Mapping[str, sympy.Expr]) -> list[Text]:
+        return [
+            row(formula(model, intercepts[axis] if axis == name else sympy.S.Zero) for name in axes)
+            for axis in axes
+            if axis in intercepts
+        ]
+
+    return series(points(branch.intercepts)) if len(axes) == 2 else ""
+
+
+def _flow(model: Model, axes: tuple[str, ...], trace: Trace | None) -> Text:
+    """The direction on each stretch of a branch, in the order of a state that rises along it."""
+    if trace is None or not trace.stretches:
+        return ""
+    if len({stretch.signs for stretch in trace.stretches}) == 1:
+        return _COMPASS[trace.stretches[0].signs]
+    along = int(trace.branch.equation.lhs == model.symbol(axes[0]))
+    stretches = sorted(trace.stretches, key=lambda s: s.points[:, along].mean())
+    is_graph = trace.branch.equation.lhs.is_Symbol and len(trace.curves) == 1
+    if not is_graph or len(stretches) > _MOST_STRETCHES:
+        return series(dict.fromkeys(_COMPASS[s.signs] for s in stretches), "or")
+    words: list[Text] = []
+    for stretch in stretches[:-1]:
+        reach = stretch.points[:, along]
+        turn = reach.max() if abs(reach.max()) > 1e-9 * abs(reach).max() else 0.0
+        end = chain(formula(model, axes[along]), " = ", number(turn, 3))
+        words += [f"{_COMPASS[stretch.signs]} until ", end, ", then "]
+    return [*words, _COMPASS[stretches[-1].signs]]
+
+
+def _regions(nullclines: Nullclines) -> Table:
+    model = nullclines.model
+    change = {1: "rising", -1: "falling", 0: "steady"}
+    regions = sorted(nullclines.regions, key=lambda region: tuple(-sign for sign in region.signs))
+    return Table(
+        ["Region around", *(named(model, name) for name in nullclines.axes)],
+        [
+            [row(number(x, 2) for x in region.point), *(change[sign] for sign in region.signs)]
+            for region in regions
+        ],
+        "What each state does between the nullclines.",
+    )

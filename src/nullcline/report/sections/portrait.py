@@ -1,0 +1,28 @@
+"""The phase portrait, with a key to it."""
+
+from nullcline.analysis.phase_portrait import PhasePortrait
+from nullcline.report.document import Section
+from nullcline.report.pictures import figures, picture
+
+
+def portrait_section(portrait: PhasePortrait) -> Section:
+    title = "Phase portrait"
+    if not portrait.model.autonomous:
+        title, caption = (
+            "Trajectories",
+            "Trajectories from several starts. They may cross, since the rates depend on time.",
+        )
+    elif len(portrait.axes) == 1:
+        title, caption = (
+            "Phase line",
+            "The rate against the state. Arrows on the axis show the flow.",
+        )
+    elif len(portrait.axes) == 2:
+        caption = "Trajectories, nullclines and equilibria."
+    else:
+        caption = "Trajectories in space, and their projections."
+    if portrait.equilibria:
+        caption += " Filled dots are stable, open dots unstable, and half-filled dots saddles."
+    return Section(
+        title, [picture("portrait", caption, lambda: figures.portrait_figure(portrait, names=True))]
+    )

@@ -1,0 +1,55 @@
+"""One run over time."""
+
+import numpy as np
+
+from nullcline.analysis.simulation import Run
+from nullcline.report.document import Block, Code, Math, Paragraph, Section, Table, Text
+from nullcline.report.pictures import figures, picture
+from nullcline.report.typeset import ABOUT, EQUALS, chain, formula, number, series
+
+_MOST_ROWS = 11
+_MOST_NAMED = 6
+
+
+def run_section(run: Run) -> Section:
+    """The run as a sentence and a figure."""
+    blocks: list[Block] = [Paragraph([*_summary(run), *(f" {note}" for note in run.notes)])]
+    blocks.append(
+        picture("time-series", "Each state over time.", lambda: figures.time_series_figure(run))
+    )
+    return Section("Over time", blocks)
+
+
+def _summary(run: Run) -> list[Text]:
+    model = run.model
+    if len(model.states) > _MOST_NAMED:
+        return [
+            "The run goes on until ",
+            chain(formula(model, model.time), EQUALS, number(run.end)),
+            ".",
+        ]
+
+    def state(index: int, sign: Math) -> list[Text]:
+        return series(
+            chain(formula(model, name), sign, number(run.values[name][index]))
+            for name in model.states
+        )
+
+    if run.outcome not in ("completed", "stopped"):
+        return ["The run starts from ", state(0, EQUALS), "."]
+    when = chain(formula(model, model.time), EQUALS, number(run.end))
+    return ["From ", state(0, EQUALS), ", the model reaches ", state(-1, ABOUT), " at ", when, "."]
+
+
+def run_table(run: Run, every_row: bool) -> Table:
+    """The values: all of them, or those nearest to a few evenly spaced times."""
+    model, rows = run.model, np.arange(len(run.t))
+    if not every_row and len(rows) > _MOST_ROWS:
+        times = np.linspace(run.t[0], run.t[-1], _MOST_ROWS)
+        rows = np.unique(np.abs(run.t[:, None] - times).argmin(axis=0))
+    names = [formula(model, name) if name in model.states else Code(name) for name in run.values]
+    columns = [run.t, *run.values.values()]
+    return Table(
+        [formula(model, model.time), *names],
+        [[number(column[index], 6) for column in columns] for index in rows],
+    )

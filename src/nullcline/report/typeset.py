@@ -1,0 +1,128 @@
+"""Formulas, numbers and lists as pieces of running text."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from nullcline.model.model import Model
+from nullcline.model.notation import Printable
+from nullcline.report.document import Math, Text
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LONGEST_EXACT = 24
+
+EQUALS = Math(" = ", " = ")
+ABOUT = Math(r" \approx ", " ≈ ")
+
+
+def formula(model: Model, expression: Printable) -> Math:
+    return Math(model.latex(expression), model.pretty(expression))
+
+
+def chain(*parts: Math | str) -> Math:
+    """One formula from pieces. A string is markup that reads the same in both forms."""
+    pieces = [Math(part, part) if isinstance(part, str) else part for part in parts]
+    return Math("".join(p.latex for p in pieces), "".join(p.text for p in pieces))
+
+
+def equation(model: Model, left: Printable, right: Printable) -> Math:
+    return chain(formula(model, left), EQUALS, formula(model, right))
+
+
+def rate_of(model: Model, state: str) -> Math:
+    """dx/dt, or x′ in a terminal."""
+    name = formula(model, state)
+    return Math(rf"d{name.latex}/d{model.latex(model.time)}", f"{name.text}′")
+
+
+def number(value: float, digits: int = 4) -> Math:
+    """A rounded number. Whole numbers below a million keep all their digits."""
+    if not math.isfinite(value):
+        sign = "-" if value < 0 else ""
+        return Math("?", "?") if math.isnan(value) else Math(rf"{sign}\infty", f"{sign}∞")
+    text = f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e6 else f"{value + 0.0:.{digits}g}"
+    mantissa, _, exponent = text.partition("e")
+    shown = Math(mantissa, mantissa.replace("-", "−"))
+    if not exponent:
+        return shown
+    power = str(int(exponent))
+    return chain(shown, Math(rf" \times 10^{{{power}}}", f"×10{power.translate(_SUPERSCRIPTS)}"))
+
+
+def complex_number(value: complex, paired: bool = False) -> Math:
+    """A rounded complex number; `paired` writes it and its conjugate at once."""
+    if not value.imag:
+        return number(value.real)
+    sign = Math(r" \pm ", " ± ") if paired else Math(" + ", " + ")
+    sign = Math(" - ", " − ") if value.imag < 0 and not paired else sign
+    imaginary = chain(number(abs(value.imag)), Math(r"\,i", "i"))
+    if value.real:
+        return chain(number(value.real), sign, imaginary)
+    return chain(Math(sign.latex, sign.text.strip()) if "+" not in sign.text else "", imaginary)
+
+
+def is_short(model: Model, expressions: Iterable[sympy.Expr]) -> bool:
+    """Whether exact values are easier to read than their decimals."""
+    return all(
+        len(model.text(e)) <= _LONGEST_EXACT and not _has_long_number(e) for e in expressions
+    )
+
+
+def _has_long_number(expression: sympy.Expr) -> bool:
+    return any(
+        n.q > 200 and (10**4 % n.q or abs(n.p) > 10**5) for n in expression.atoms(sympy.Rational)
+    )
+
+
+def value(model: Model, exact: sympy.Expr | None, rounded: float) -> Math:
+    """`= 1/3`, `= √2 ≈ 1.414` or `≈ 0.1234`, to follow a name."""
+    if exact is None or not is_short(model, [exact]):
+        return chain(ABOUT, number(rounded))
+    shown = chain(EQUALS, formula(model, exact))
+    return shown if exact.is_Rational and exact.q < 13 else _also(shown, exact, rounded)
+
+
+def _also(shown: Math, exact: sympy.Expr, rounded: float) -> Math:
+    decimal = exact.is_Rational and "/" not in shown.text
+    return shown if decimal else chain(shown, ABOUT, number(rounded))
+
+
+def row(entries: Iterable[Math]) -> Math:
+    """A point or a vector: (1, 2)."""
+    listed = list(entries)
+    latex = r",\ ".join(entry.latex for entry in listed)
+    return Math(rf"\left({latex}\right)", f"({', '.join(entry.text for entry in listed)})")
+
+
+def matrix(rows: Sequence[Sequence[Math]]) -> Math:
+    latex = r" \\ ".join(" & ".join(entry.latex for entry in entries) for entries in rows)
+    text = ", ".join(f"[{', '.join(entry.text for entry in entries)}]" for entries in rows)
+    return Math(rf"\begin{{pmatrix}}{latex}\end{{pmatrix}}", f"[{text}]")
+
+
+def numbered(letter: str, index: int, text: str = "") -> Math:
+    """A name such as E₁."""
+    return Math(f"{letter}_{{{index}}}", (text or letter) + str(index).translate(_SUBSCRIPTS))
+
+
+def series(items: Iterable[Text], conjunction: str = "and") -> list[Text]:
+    """Items joined as prose joins them: a, b and c."""
+    listed = list(items)
+    joined: list[Text] = []
+    for index, item in enumerate(listed):
+        last = index == len(listed) - 1
+        joined += [item] if index == 0 else [f" {conjunction} " if last else ", ", item]
+    return joined
+
+
+def named(model: Model, state: str) -> Text:
+    """A state by its label, or by its symbol if it has none."""
+    return model.labels.get(state) or formula(model, state)
+
+
+def count(amount: int, singular: str, plural: str = "") -> str:
+    words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+    noun = singular if amount == 1 else plural or f"{singular}s"
+    return f"{words[amount] if amount < len(words) else f'{amount:,}'} {noun}"
