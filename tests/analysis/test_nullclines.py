@@ -95,3 +95,14 @@ def test_rabbits_and_sheep_have_four_regions():
         x, y = region.point
         assert region.signs == (np.sign(3 - 2 * x - y), np.sign(2 - x - y))
         assert region.clearance > 0.02
+
+
+def test_a_branch_that_cannot_be_solved_keeps_its_written_form():
+    model = parse("u' = r u (1 - u/q) - u^2/(1 + u^2)")
+    _, branch = find_nullclines(model).branches
+    assert branch.equation.lhs == model.formula("r (1 - u/q) - u/(1 + u^2)")
+
+
+def test_two_states_tied_by_a_conservation_law_still_have_curves():
+    nullclines = find_nullclines(parse("S' = -S I; I' = S I; S(0) = 9; I(0) = 1"))
+    assert [len(trace.curves) for trace in nullclines.traces] == [1, 1, 1, 1]

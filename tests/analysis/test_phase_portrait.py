@@ -66,3 +66,17 @@ def test_one_state_that_depends_on_time_is_drawn_against_time():
 def test_missing_values_are_named():
     with pytest.raises(InputError, match="mu"):
         phase_portrait(parse("x' = y; y' = -mu x"))
+
+
+def test_every_equilibrium_of_a_periodic_model_in_view_is_marked():
+    portrait = phase_portrait(parse("x' = y; y' = -sin(x)"))
+    low, high = portrait.view["x"]
+    expected = np.pi * np.arange(np.ceil(low / np.pi), np.floor(high / np.pi) + 1)
+    assert sorted(marker.point[0] for marker in portrait.equilibria) == pytest.approx(expected)
+
+
+def test_a_start_far_outside_the_view_leads_into_it():
+    portrait = phase_portrait(
+        parse("x' = 1 - x; y' = x - y; x(0) = 90; y(0) = 0; view x = 0..2; view y = 0..9")
+    )
+    assert portrait.start_orbit[-1][-1] == pytest.approx([1, 1], abs=0.01)

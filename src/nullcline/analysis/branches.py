@@ -12,13 +12,15 @@ from nullcline.model.model import Model
 _ZERO_AT_ZERO = (sympy.Abs, sympy.sign, sympy.sinh, sympy.tanh, sympy.asin, sympy.atan, sympy.asinh)
 # Factoring multiplies everything out first, which is hopeless for powers in the hundreds.
 _MAX_POWER = 24
+# With more states than this, tidying every formula takes seconds and gains little.
+_FEW_STATES = 4
 
 
 @dataclass(frozen=True)
 class Branch:
     """The set on which one `factor` of the rate of `state` is zero.
 
-    `equation` is solved for a state where that is neat, and otherwise reads `factor = 0`. Where
+    `equation` is solved for a state where that is neat, and is otherwise set to zero. Where
     the branch is a line or a plane, `intercepts` says where it meets each state's axis, away from
     the origin. The `valued` fields have the model's values put in; `valued_equation` is None where
     those values leave no equation in the states.
@@ -49,9 +51,11 @@ def find_branches(model: Model, rates: Mapping[str, sympy.Expr]) -> tuple[Branch
                 Branch(
                     state,
                     factor,
-                    _solved(factor, unknowns),
+                    _equation(factor, rate, unknowns),
                     _intercepts(factor, variables),
-                    _solved(valued, unknowns) if _can_vanish(valued, unknowns) else None,
+                    _equation(valued, with_values(rate, model), unknowns)
+                    if _can_vanish(valued, unknowns)
+                    else None,
                     _intercepts(valued, variables),
                 )
             )
@@ -105,6 +109,8 @@ def _split(expression: sympy.Expr, variables: Sequence[sympy.Symbol]) -> list[sy
         return _split(expression.args[0] - 1, variables)
     if not expression.is_Add:
         return [expression]
+    if len(variables) > _FEW_STATES and linear_form(expression, variables):
+        return [_leading_plus(expression)]
     factors = []
     for factor in _factor_numerator(expression):
         factors += [_leading_plus(factor)] if factor.is_Add else _split(factor, variables)
@@ -148,13 +154,34 @@ def _can_vanish(factor: sympy.Expr, variables: Sequence[sympy.Symbol]) -> bool:
     return True
 
 
-def _solved(factor: sympy.Expr, unknowns: Sequence[sympy.Symbol]) -> sympy.Eq:
+def _equation(factor: sympy.Expr, rate: sympy.Expr, unknowns: Sequence[sympy.Symbol]) -> sympy.Eq:
+    """A factor solved for an unknown, or else set to zero in the form that it has in the rate."""
+    solutions = []
     for unknown in unknowns:
         form = linear_form(factor, [unknown])
         if form and form[0][0] != 0:
             (slope,), constant = form
-            return sympy.Eq(unknown, _quotient(-constant, slope), evaluate=False)
+            solutions.append(sympy.Eq(unknown, _quotient(-constant, slope), evaluate=False))
+            if not 2 < len(unknowns) <= _FEW_STATES:
+                break
+    if solutions:
+        return min(solutions, key=sympy.count_ops)
+    for written in (rate, _without_common_factor(rate)):
+        for part in sympy.Mul.make_args(written):
+            if part.is_Add and vanishing_factors(part, unknowns) in ([factor], [-factor]):
+                return sympy.Eq(part, 0, evaluate=False)
     return sympy.Eq(factor, 0, evaluate=False)
+
+
+def _without_common_factor(total: sympy.Expr) -> sympy.Expr:
+    """A sum divided by the symbols that multiply all its terms."""
+    terms = sympy.Add.make_args(total)
+    bases = [
+        {b for b, n in t.as_powers_dict().items() if b.is_Symbol and sympy.S(n).is_positive}
+        for t in terms
+    ]
+    common = sympy.Mul(*set.intersection(*bases))
+    return sympy.Add(*(term / common for term in terms))
 
 
 def _intercepts(factor: sympy.Expr, variables: Mapping[str, sympy.Symbol]) -> dict[str, sympy.Expr]:
@@ -174,7 +201,12 @@ def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
     if denominator.could_extract_minus_sign() and not denominator.is_Add:
         numerator, denominator = -numerator, -denominator
     plain = numerator / denominator
-    if not _is_small_polynomial(numerator, list(numerator.free_symbols)):
+    symbols = list(numerator.free_symbols)
+    if (
+        not symbols
+        or len(symbols) > 2 * _FEW_STATES
+        or not _is_small_polynomial(numerator, symbols)
+    ):
         return plain
     coefficient, parts = sympy.factor(plain).as_coeff_mul()
     factors = list(parts)

@@ -202,7 +202,8 @@ def _room(equilibrium: Equilibrium) -> float:
 
 def _opened(chart: Chart, low: Points, high: Points) -> Box:
     """Widen each side that has no width, until the flow crosses all sides about as fast."""
-    flat = high - low <= 1e-9 * np.abs(high)
+    # A width that is only rounding error counts as none.
+    flat = high - low <= np.maximum(1e-9 * np.abs(high), 1e-16 * np.max(high - low) + 1e-100)
     usual = 2.0 if flat.all() else float(np.max(high - low))
     centers = low.copy()
 

@@ -92,7 +92,8 @@ def find_nullclines(model: Model, equilibria: Equilibria | None = None) -> Nullc
         return Nullclines(model, tuple(model.states), find_branches(model, rates))
     if equilibria is None and not set(model.states) <= set(model.views):
         equilibria = find_equilibria(model)
-    return trace_nullclines(Chart(model, equilibria), choose_view(model, equilibria))
+    # The nullclines are those of both states, even where a conservation law ties them together.
+    return trace_nullclines(Chart(model), choose_view(model, equilibria))
 
 
 def trace_nullclines(chart: Chart, view: View) -> Nullclines:

@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from nullcline.algebra.budget import remaining
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
 from nullcline.engine.outcome import Outcome
@@ -47,7 +48,7 @@ def follow(
     """Follow an orbit until it rests, closes, strays `reach` outside the box or is `length` long.
 
     `reach` and `length` are in sides of the box. A closed orbit goes exactly once around.
-    Only a `patient` run gets through very stiff stretches.
+    Only a `patient` run gets through very stiff stretches, while the time budget lasts.
     """
     outer = box.padded(reach)
     pace = _pace(chart, start, box)
@@ -56,7 +57,9 @@ def follow(
         return Orbit(points, Fate.REST if pace == 0 else Fate.LEFT)
     duration = (-20 if backward else 20) / pace
     for leg in range(_LEGS):
-        path, outcome = chart.advance(points[-1], duration, outer, rtol, patient)
+        path, outcome = chart.advance(
+            points[-1], duration, outer, rtol, patient and remaining() > 0
+        )
         points = np.vstack([points, path[1:]])
         arc = box.arc(points)
         around = _first_return(points, box)

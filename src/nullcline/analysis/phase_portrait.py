@@ -8,7 +8,7 @@ from nullcline.analysis.branches import with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
 from nullcline.analysis.equilibria import find_equilibria
-from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium
+from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium, Stability
 from nullcline.analysis.forced import forced_solutions
 from nullcline.analysis.framing import frame_chart
 from nullcline.analysis.nullclines import Nullclines, trace_nullclines, zero_set
@@ -18,6 +18,8 @@ from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_or
 from nullcline.model.model import Model
 
 _FIELD_ARROWS = 20
+# A community of n species has up to 2ⁿ equilibria. Past this many, the unstable ones are left out.
+_MOST_IN_SPACE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +113,9 @@ def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhaseP
     own = tuple(start_orbit(chart, start, box)) if start is not None else ()
     if len(chart.axes) > 2:
         others = spread_in_space(chart, box, own)
-        return replace(portrait, start_orbit=own, trajectories=tuple(others))
+        if len(markers) > _MOST_IN_SPACE:
+            markers = tuple(m for m in markers if m.equilibrium.stability is not Stability.UNSTABLE)
+        return replace(portrait, start_orbit=own, trajectories=tuple(others), equilibria=markers)
     separatrices = trace_separatrices(chart, equilibria, view)
     drawn = [*own, *(branch for separatrix in separatrices for branch in separatrix.branches)]
     return replace(

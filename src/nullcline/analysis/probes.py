@@ -40,7 +40,7 @@ def planar_probes(chart: Chart, shown: Sequence[Equilibrium], box: Box) -> Itera
             if orbit is None:
                 continue
             # In a row of saddles, each one's manifold would bring in the next.
-            ends_in_view = box.padded(0.1).holds(orbit[-1]) or len(rests) < 4
+            ends_in_view = box.holds(orbit[-1]) or len(rests) < 4
             if equilibrium.kind is not Kind.SADDLE or ends_in_view:
                 yield orbit
     corner = box.padded(0.5).high

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nullcline.algebra.budget import remaining
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
 from nullcline.analysis.equilibria.results import Equilibrium, Kind
@@ -16,6 +17,8 @@ from nullcline.analysis.framing import default_start, scattered_starts
 from nullcline.analysis.orbits import Fate, follow
 
 _MOST_ORBITS = 14
+# So many are drawn even when the time budget is spent.
+_FEWEST_ORBITS = 4
 _WIDEST_GAP = 0.1
 _CANDIDATES = 30
 # Curves in the same cells of the fine grid look like one; in those of the coarse, like a smudge.
@@ -30,8 +33,8 @@ def start_orbit(chart: Chart, start: Points, box: Box) -> list[Points]:
     """The pieces in view of the orbit that leads on from a start."""
     length = 2 * _PLANE_LENGTH if len(start) == 2 else _SPACE_LENGTH
     # A start outside the view may still lead into it.
-    reach = 2 + float(np.abs(box.to_unit(start) - 0.5).max())
-    orbit = follow(chart, start, box, length=length, reach=reach, patient=True)
+    away = 2 * float(np.linalg.norm(box.to_unit(start) - 0.5))
+    orbit = follow(chart, start, box, length=length + away, reach=2 + away, patient=True)
     pieces = box.clip(orbit.points)
     if len(start) == 2 and orbit.fate is Fate.LONG and pieces:
         pieces[-1] = _Ink(box).fresh(pieces[-1])
@@ -70,8 +73,9 @@ def spread_in_plane(
             curve = _through(chart, center + 0.6 * (around[gaps.argmin()] - center), box, ink)
             occupy(curve)
             orbits += box.clip(curve)
-    for _ in range(_MOST_ORBITS):
-        if not len(room) or room.max() < _WIDEST_GAP:
+    for count in range(_MOST_ORBITS):
+        out_of_time = count >= _FEWEST_ORBITS and remaining() <= 0
+        if not len(room) or room.max() < _WIDEST_GAP or out_of_time:
             break
         seed = seeds[np.argmax(room)]
         curve = _through(chart, seed, box, ink)

@@ -15,13 +15,14 @@ from nullcline.figures.text import Words
 
 _HALF = {"markerfacecolor": INK, "markerfacecoloralt": "white"}
 _DOTS: dict[str, dict[str, Any]] = {
-    "stable": {"markerfacecolor": INK},
+    "stable": {"markerfacecolor": INK, "zorder": 8.5},
     "unstable": {"markerfacecolor": "white"},
     "saddle": {**_HALF, "fillstyle": "left"},
     "saddle-node": {**_HALF, "fillstyle": "bottom"},
     "neutral": {"markerfacecolor": "#A9AEB5"},
     "undecided": {"markerfacecolor": "white", "marker": "D"},
 }
+_MOST_NAMES = 20
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # The diagonals come first because nullclines so often run along the axes.
 _BEARINGS = np.exp(1j * np.radians([45, 135, -45, -135, 22, 68, 112, 158, 0, 90, 180, -90]))
@@ -47,7 +48,12 @@ def equilibrium_name(number: int) -> str:
 def draw_names(
     ax: Axes, box: Box, names: Sequence[str], points: Points, curves: Sequence[Points] = ()
 ) -> None:
-    """Write a name beside each point, inside the box and on the side that `curves` leave free."""
+    """Write a name beside each point, inside the box and on the side that `curves` leave free.
+
+    A crowd of names could not be read, and is left out.
+    """
+    if len(names) > _MOST_NAMES:
+        return
     obstacles = [box.to_unit(box.resample(curve, 0.008)) for curve in curves]
     taken = np.vstack([box.to_unit(points), *obstacles]) @ [1, 1j]
     for name, point in zip(names, points, strict=True):

@@ -90,8 +90,11 @@ def draw_flow(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
 
 
 def draw_start(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
-    """Mark the model's own start, if it is in view."""
+    """Mark the model's own start, if it is in view and no equilibrium's dot would hide it."""
     if portrait.start is None or not portrait.box.holds(portrait.start):
+        return []
+    gaps = [(m.point - portrait.start) / portrait.box.span for m in portrait.equilibria]
+    if any(np.abs(gap).max() < 0.005 for gap in gaps):
         return []
     # A phase line lies at height 0.
     start = portrait.start if portrait.line is None else np.append(portrait.start, 0)

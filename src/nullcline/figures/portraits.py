@@ -47,7 +47,7 @@ def draw_portrait(
     if ax.name == "3d":
         if len(portrait.axes) < 3:
             raise InputError("This portrait is flat.", "Draw it on ordinary axes.")
-        draw_space(ax, portrait)
+        draw_space(ax, portrait, names)
     elif portrait.line is not None:
         draw_line(ax, portrait, portrait.line, compact, names)
     else:

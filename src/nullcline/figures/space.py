@@ -6,10 +6,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from nullcline.analysis.curves import Points
 from nullcline.analysis.phase_portrait import PhasePortrait
 from nullcline.figures import style
+from nullcline.figures.equilibria import equilibrium_name
 from nullcline.figures.plane import draw_flow, draw_plane, draw_rests, draw_start
 from nullcline.figures.text import add_legend, label_words, name_words
 
@@ -33,7 +35,7 @@ def projected(portrait: PhasePortrait, axes: list[int]) -> PhasePortrait:
     )
 
 
-def draw_space(ax: Any, portrait: PhasePortrait) -> None:
+def draw_space(ax: Any, portrait: PhasePortrait, names: bool = False) -> None:
     """Draw the first three axes of a portrait on three-dimensional axes."""
     portrait = projected(portrait, [0, 1, 2])
     ax.computed_zorder = False
@@ -52,6 +54,10 @@ def draw_space(ax: Any, portrait: PhasePortrait) -> None:
     ax.tick_params(labelsize=style.TINY_SIZE, pad=0)
     entries = draw_flow(ax, portrait, 0.9) + draw_rests(ax, portrait, 0.9, names=False)
     entries += draw_start(ax, portrait, 0.9)
+    beside = ax.transData + ScaledTranslation(0.07, 0.06, ax.figure.dpi_scale_trans)
+    for point, group in _coinciding(portrait).items() if names else ():
+        look = {"fontsize": style.SMALL_SIZE, "color": style.INK, "zorder": 9}
+        ax.text(*point, ", ".join(group), transform=beside, **look)
     across, deep, up = (portrait.view[name] for name in portrait.axes)
     ax.set(xlim=across, ylim=deep, zlim=up)
     add_legend(ax, entries, drop=0.1)
@@ -60,10 +66,18 @@ def draw_space(ax: Any, portrait: PhasePortrait) -> None:
 def lay_out_space(figure: Figure, portrait: PhasePortrait, names: bool) -> None:
     """Fill a figure with the view in space and, beside it, three projections."""
     style.new_figure(7.2, 5.9, figure)
-    draw_space(style.add_axes(figure, 0.2, 0.7, 4.6, 4.6, projection="3d"), portrait)
+    draw_space(style.add_axes(figure, 0.2, 0.7, 4.6, 4.6, projection="3d"), portrait, names)
     last = len(portrait.axes) - 1
     # With more than three states, the projections bring in some that the view in space leaves out.
     pairs = ([0, 1], [0, 2], [1, 2]) if last == 2 else ([0, 1], [2, 3], [0, last])
     for row, pair in enumerate(pairs):
         ax = style.add_axes(figure, 5.5, 4.05 - 1.8 * row, 1.5, 1.35)
-        draw_plane(ax, projected(portrait, pair), compact=True, names=names)
+        draw_plane(ax, projected(portrait, pair), compact=True)
+
+
+def _coinciding(portrait: PhasePortrait) -> dict[tuple[float, ...], list[str]]:
+    """The names of the equilibria at each point, where a projection can bring several."""
+    groups: dict[tuple[float, ...], list[str]] = {}
+    for marker in portrait.equilibria:
+        groups.setdefault(tuple(marker.point), []).append(equilibrium_name(marker.number))
+    return groups

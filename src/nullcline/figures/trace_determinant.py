@@ -63,7 +63,7 @@ def draw_trace_determinant(ax: Axes, equilibria: Equilibria) -> None:
         ticks = _ticks(float(limits[index]), power)
         places = placed(np.column_stack([ticks, ticks]))[:, index]
         inside = (places <= 1) & (places >= (-_BELOW if index else -1))
-        axis.set_ticks(places[inside], [f"{t:g}".replace("-", "−") for t in ticks[inside]])
+        axis.set_ticks(places[inside], [f"{t + 0.0:g}".replace("-", "−") for t in ticks[inside]])
     scale = "" if power == 1 else " (root scale)"
     label_axes(ax, Words(f"trace τ{scale}"), Words(f"determinant Δ{scale}"))
     parabola = _draw_regions(ax, points)
@@ -78,7 +78,7 @@ def draw_trace_determinant(ax: Axes, equilibria: Equilibria) -> None:
 
 def _ticks(limit: float, power: float) -> Points:
     if power == 1:
-        return np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(-limit, limit)) + 0.0
+        return np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(-limit, limit))
     decades = np.unique(10 ** np.floor(np.log10(limit) + np.log10([0.35, 0.65, 0.95]) / power))
     return np.asarray(np.concatenate([-decades, [0], decades]), dtype=float)
 
