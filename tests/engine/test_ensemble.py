@@ -48,3 +48,31 @@ def test_results_depend_on_neither_threads_nor_neighbors(pose):
     alone = solve_many(problem, starts, threads=1).final
     assert_array_equal(solve_many(problem, starts, threads=3).final, alone)
     assert_array_equal(solve_many(problem, starts[::-7], threads=2).final, alone[::-7])
+
+
+def test_each_run_has_its_own_parameters(pose, engine):
+    a, b = sp.symbols("a b")
+    values = np.array([[-1, 1], [0, 1], [0.5, 2], [0.05, 2]])
+    problem = pose([a * b * x**2], 5, {a: 7, b: 7})
+    ensemble = solve_many(problem, np.ones((4, 1)), parameters=values, engine=engine)
+    assert list(ensemble.outcomes) == ["completed", "completed", "blow-up", "completed"]
+    assert_allclose(ensemble.final[[0, 1, 3], 0], [1 / 6, 1, 2], rtol=1e-8)
+    assert_allclose(ensemble.ends, [5, 5, 1, 5], rtol=1e-8)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_extremes_lie_between_steps_and_after_the_transient(pose, engine, direction):
+    # x = e^(−t/10) cos t turns where tan t = −1/10.
+    rates = [direction * (-x / 10 - y), direction * (x - y / 10)]
+    problem = pose(rates, direction * 20)
+    ensemble = solve_many(problem, [[1, 0]], extremes_after=direction * 4, engine=engine)
+    turns = np.array([3, 2]) * math.pi - math.atan(0.1)
+    expected = np.exp(-turns / 10) * np.cos(turns)
+    expected[0] = min(expected[0], math.exp(-0.4) * math.cos(4))
+    assert_allclose([ensemble.least[0, 0], ensemble.greatest[0, 0]], expected, rtol=1e-8)
+
+
+def test_a_run_that_ends_within_the_transient_has_no_extremes(pose, engine):
+    ensemble = solve_many(pose([x**2], 5), [[1], [-1]], extremes_after=3, engine=engine)
+    assert_allclose(ensemble.least[:, 0], [math.nan, -1 / 4], rtol=1e-8)
+    assert_allclose(ensemble.greatest[:, 0], [math.nan, -1 / 6], rtol=1e-8)

@@ -1,7 +1,7 @@
 """Many runs of one problem, of which only the ends are kept."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -28,25 +28,52 @@ class Ensemble:
     """The `Outcome` of each run; `outcomes == "completed"` is a mask."""
     ends: Array
     """The time at which each run ended."""
+    least: Array | None = None
+    """Each state's least value after the transient, shaped like `final`, if it was asked for."""
+    greatest: Array | None = None
+    """Each state's greatest value, likewise."""
 
 
 def solve_many(
-    problem: Problem, starts: ArrayLike, *, threads: int | None = None, engine: str | None = None
+    problem: Problem,
+    starts: ArrayLike,
+    *,
+    parameters: ArrayLike | None = None,
+    extremes_after: float | None = None,
+    threads: int | None = None,
+    engine: str | None = None,
 ) -> Ensemble:
-    """Run from each row of `starts`. The results do not depend on the number of threads."""
+    """Run from each row of `starts`, shaped (runs, states).
+
+    `parameters`, shaped (runs, parameters) in the order of `problem.system.parameters`, gives each
+    run its own values in place of the problem's. Nothing is compiled again for them.
+
+    `extremes_after` is the time at which the transient ends: 0 for none, and negative in a backward
+    run. It asks for `least` and `greatest`, each state's extremes from then to the end of its run,
+    found between steps. They are NaN for a run that ends before that time.
+
+    A run's result depends neither on the other runs nor on the number of threads, so a large
+    ensemble can be cut into chunks in any way.
+    """
     states = np.asarray(starts, dtype=float)
     progress = begin(problem, states)
     causes = np.full(len(states), Cause.ARRIVED)
     ends = np.full(len(states), float(problem.until))
     chosen = choose(engine)
+    own = None if parameters is None else np.asarray(parameters, dtype=float)
+    bounds = None if extremes_after is None else np.empty((2, *states.shape))
 
     singly = np.arange(len(states))
-    if chosen == "compiled":
+    if chosen == "compiled" and own is None and bounds is None:
         singly = _in_lanes(problem, progress, states, causes, ends, threads or _cores())
     for run in singly:
-        solution = resume(problem, progress[run], states[run], chosen)
+        posed = problem if own is None else replace(problem, parameters=own[run])
+        solution = resume(posed, progress[run], states[run], chosen)
         causes[run], ends[run] = solution.cause, solution.end
-    return Ensemble(progress[:, STATE:].copy(), _OUTCOMES[causes], ends)
+        if bounds is not None:
+            bounds[:, run] = solution.extremes(extremes_after or 0.0)
+    extremes = () if bounds is None else bounds
+    return Ensemble(progress[:, STATE:].copy(), _OUTCOMES[causes], ends, *extremes)
 
 
 def _in_lanes(

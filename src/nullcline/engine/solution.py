@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nullcline.engine import interpolant
 from nullcline.engine.outcome import Cause, Outcome
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
@@ -70,6 +71,19 @@ class Solution:
     def final(self) -> Array:
         """The last known state."""
         return self.curve(self.reached)
+
+    @np.errstate(all="ignore")
+    def extremes(self, since: float = 0.0) -> tuple[Array, Array]:
+        """Each state's least and greatest value from a time on; NaN if the run ends before it."""
+        curve, final = self.curve, self.final
+        if curve.problem.direction * (self.reached - since) < 0:
+            return np.full_like(final, np.nan), np.full_like(final, np.nan)
+        first, last = ((time - curve.t[:-1]) / np.diff(curve.t) for time in (since, self.reached))
+        steps = np.flatnonzero((first < 1) & (last > 0))
+        coefficients = list(curve.coefficients[steps].swapaxes(0, 1))
+        ends = first[steps, None].clip(0, 1), last[steps, None].clip(0, 1)
+        low, high = curve.points[steps] + interpolant.extremes(coefficients, *ends, np.where)
+        return np.fmin.reduce([final, *low]), np.fmax.reduce([final, *high])
 
     def outline(self, least: int = 400, most: int = 100_000) -> Array:
         """Times from 0 to `reached`, close enough together to draw the run with straight lines."""
