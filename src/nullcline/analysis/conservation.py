@@ -118,13 +118,17 @@ def find_level(model: Model) -> Level | None:
 
 
 def _solve(totals: Sequence[tuple[sympy.Expr, sympy.Expr]], model: Model) -> Level | None:
-    """Eliminate the last state of each sum; skip sums that earlier ones already fix."""
+    """Eliminate the last state of each sum; skip sums that earlier ones already fix.
+
+    Of just two states the first goes, since the second is the one that it turns into.
+    """
+    order = model.variables if len(model.variables) == 2 else model.variables[::-1]
     kept = []
     solved: dict[sympy.Symbol, sympy.Expr] = {}
     for law, total in totals:
         rest = sympy.expand((law - total).xreplace(solved))
         slopes = {x: factored(rest.diff(x)) for x in model.variables}
-        state = next((x for x in reversed(model.variables) if slopes[x] != 0), None)
+        state = next((x for x in order if slopes[x] != 0), None)
         if state is not None:
             value = sympy.expand(-rest.xreplace({state: sympy.S.Zero}) / slopes[state])
             solved = {x: sympy.expand(v.xreplace({state: value})) for x, v in solved.items()}

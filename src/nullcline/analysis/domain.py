@@ -105,12 +105,16 @@ def _obstacle(
     given = [*parameter_conditions(model), model.symbol(model.time) >= 0]
     given += [state >= 0 for state in model.variables]
     for state, rate in zip(model.variables, model.rates, strict=True):
-        if not _stays_nonnegative(state, rate.xreplace(values), given):
-            return f"the flow is not proved to keep {state} from going negative"
+        crosses = _crosses_zero(state, rate.xreplace(values), given)
+        if crosses:
+            return f"{state} can become negative"
+        if crosses is None:
+            return f"nothing proves that {state} stays non-negative"
     return None
 
 
-def _stays_nonnegative(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.Basic]) -> bool:
+def _crosses_zero(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.Basic]) -> bool | None:
+    """Whether the rate is negative somewhere on the state's face; None if that is not decided."""
     # x log x tends to zero with x, and a state under a logarithm cannot pass zero anyway.
     logs = {
         part: sympy.Dummy()
@@ -120,18 +124,18 @@ def _stays_nonnegative(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.
     try:
         on_edge = rate.xreplace(logs).xreplace({state: sympy.S.Zero})
     except TypeError:  # a condition of `if` compares an undefined value
-        return False
+        return None
     if on_edge == 0:
-        return True
-    if is_undefined(on_edge) or not is_small([on_edge]):
         return False
+    if is_undefined(on_edge) or not is_small([on_edge]):
+        return None
     ring = Ring([on_edge])
     signed = {c.lhs for c in given if isinstance(c, sympy.Ge | sympy.Gt) and c.rhs == 0}
     try:
         top, bottom = ring.quotient(on_edge)
     except ZeroDivisionError:
-        return False
+        return None
     if signed.issuperset(ring.generators) and all(c > 0 for c in top.coeffs() + bottom.coeffs()):
-        return True
+        return False
     relevant = [c for c in given if c.free_symbols & on_edge.free_symbols]
-    return proves(on_edge >= 0, relevant)
+    return possible([on_edge < 0, *relevant])

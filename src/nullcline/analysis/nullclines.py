@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy
-from scipy import ndimage
 
 from nullcline.analysis.branches import (
     Branch,
@@ -174,6 +173,8 @@ def _stretches(curve: Points, across: int, chart: Chart, box: Box) -> list[Stret
 
 
 def _regions(chart: Chart, box: Box, curves: Sequence[Points]) -> tuple[Region, ...]:
+    from scipy import ndimage
+
     centers = box.grid(_REGION_CELLS)
     flat = centers.reshape(-1, 2)
     signs = np.sign(chart.rates(flat)).reshape(centers.shape)

@@ -1,6 +1,6 @@
 """Every analysis that applies to a model, within one budget."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nullcline.algebra.budget import share, time_limit
 from nullcline.analysis.domain import Domain, find_domain
@@ -36,7 +36,12 @@ def survey(model: Model, budget: float | None = None) -> Overview:
         with share(0.7):
             equilibria = find_equilibria(model)
         portrait = phase_portrait(model, equilibria)
-        nullclines = portrait.nullclines or find_nullclines(model, equilibria)
+        if any(marker.number > len(equilibria) for marker in portrait.equilibria):
+            # The picture reaches past the region that was searched, and the table must match it.
+            equilibria = replace(find_equilibria(model.with_view(portrait.view)), model=model)
+            portrait = phase_portrait(model.with_view(portrait.view), equilibria)
+        in_space = len(portrait.axes) > 2
+        nullclines = find_nullclines(model, equilibria) if in_space else portrait.nullclines
         run = simulate(model, start=_missing_start(model, equilibria))
         return Overview(model, equilibria.domain, nullclines, equilibria, portrait, run)
 

@@ -4,10 +4,11 @@ import io
 import os
 import sys
 import traceback
+from importlib import import_module
 
 from nullcline.cli.application import app, tell
 from nullcline.model.errors import InputError
-from nullcline.report.registry import import_all
+from nullcline.report.registry import modules
 
 _BAD_INPUT = 2
 
@@ -17,7 +18,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    import_all("nullcline.cli.commands")
+    for name in modules("nullcline.cli.commands"):
+        import_module(name)
     try:
         app(arguments, prog_name="nullcline")
     except InputError as error:

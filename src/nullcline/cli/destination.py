@@ -51,8 +51,8 @@ class Destination:
         `figure` builds its figure, and `files` gives each further format's content by suffix.
         """
         from nullcline.report.answers import dumps, to_json
-        from nullcline.report.documents import to_document
         from nullcline.report.pictures import picture
+        from nullcline.report.presentation import to_document
         from nullcline.report.render.files import save, write_file
         from nullcline.report.render.terminal import show
 

@@ -8,7 +8,7 @@ from nullcline.analysis.overview import Overview, survey
 from nullcline.model.model import Model
 from nullcline.report.answers import dumps, to_json
 from nullcline.report.document import plain
-from nullcline.report.documents import to_document
+from nullcline.report.presentation import to_document
 from nullcline.report.render.files import save, write_file
 from nullcline.report.render.terminal import to_text
 from nullcline.report.sections.verdict import verdict

@@ -5,12 +5,15 @@ from functools import singledispatch
 
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Document, Section
+from nullcline.report.registry import implementation
 
 
 @singledispatch
 def to_document(result: object, brief: bool = False) -> Document:
     """A result with its working, or as a `brief` summary for a terminal."""
-    raise TypeError(f"There is no report for a {type(result).__name__}.")
+    write = implementation(to_document, result, "nullcline.report.sections")
+    document: Document = write(result, brief)
+    return document
 
 
 def titled(

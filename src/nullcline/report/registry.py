@@ -1,10 +1,30 @@
 """Finding the modules that register results and commands, so that no list of them is kept."""
 
 import pkgutil
+from collections.abc import Callable
+from difflib import SequenceMatcher
 from importlib import import_module
+from typing import Any
 
 
-def import_all(package: str) -> None:
-    """Import every module of a package."""
-    for module in pkgutil.iter_modules(import_module(package).__path__):
-        import_module(f"{package}.{module.name}")
+def modules(package: str) -> list[str]:
+    """The full names of a package's modules."""
+    return [f"{package}.{m.name}" for m in pkgutil.iter_modules(import_module(package).__path__)]
+
+
+def implementation(function: Any, result: object, package: str) -> Callable[..., Any]:
+    """What a single-dispatch function does for a result, importing no more than it takes.
+
+    The modules of `package` are tried in turn, those named like the result's own module first.
+    """
+    home = type(result).__module__.removeprefix("nullcline.analysis.").partition(".")[0]
+
+    def likeness(name: str) -> float:
+        return SequenceMatcher(None, home, name.rpartition(".")[2]).ratio()
+
+    for name in sorted(modules(package), key=likeness, reverse=True):
+        import_module(name)
+        found: Callable[..., Any] = function.dispatch(type(result))
+        if found is not function.dispatch(object):
+            return found
+    raise TypeError(f"A {type(result).__name__} is not a result that can be reported.")

@@ -1,7 +1,7 @@
 """Formulas, numbers and lists as pieces of running text."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 
@@ -29,6 +29,17 @@ def chain(*parts: Math | str) -> Math:
 
 def equation(model: Model, left: Printable, right: Printable) -> Math:
     return chain(formula(model, left), EQUALS, formula(model, right))
+
+
+def assignments(model: Model, values: Mapping[str, sympy.Expr]) -> list[Math]:
+    """`a = 1` for each name. Beside a decimal such as 0.2, a half is written 0.5 too."""
+    decimals = any("." in model.text(value) for value in values.values())
+    return [
+        chain(formula(model, name), EQUALS, number(float(value), 12))
+        if decimals and value.is_Rational and value.q > 1 and 1000 % value.q == 0
+        else equation(model, name, value)
+        for name, value in values.items()
+    ]
 
 
 def rate_of(model: Model, state: str) -> Math:

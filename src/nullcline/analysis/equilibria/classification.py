@@ -42,6 +42,8 @@ def linear_verdict(spectrum: Sequence[Eigenvalue], evidence: Evidence) -> Verdic
     stability, word = (
         (Stability.STABLE, "negative") if -1 in signs else (Stability.UNSTABLE, "positive")
     )
+    if len(spectrum) == 1:
+        return Verdict(Kind.NODE, stability, evidence, f"the rate's slope is {word}")
     if turning:
         return Verdict(Kind.SPIRAL, stability, evidence, f"complex eigenvalues, real parts {word}")
     return Verdict(Kind.NODE, stability, evidence, f"every eigenvalue is real and {word}")

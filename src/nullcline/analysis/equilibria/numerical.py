@@ -41,6 +41,8 @@ def numerical_search(
                 break
         points = evaluator(system.coordinates, model)(points[converged])
     points[np.abs(points) < 1e-13 * np.abs(points).max(axis=1, keepdims=True)] = 0.0
+    rounded = np.where(np.abs(points) < 1e-10, 0.0, points)
+    points = np.where((rates(rounded) == 0).all(axis=1, keepdims=True), rounded, points)
     if confined:
         points = points[((limits[:, 0] <= points) & (points <= limits[:, 1])).all(axis=1)]
     found: list[NDArray[np.float64]] = []

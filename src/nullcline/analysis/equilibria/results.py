@@ -1,5 +1,6 @@
 """What a search for equilibria returns."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -69,6 +70,18 @@ class Equilibrium:
     @property
     def determinant(self) -> float:
         return float(np.prod(self.eigenvalues).real) if len(self.eigenvalues) else float("nan")
+
+    def exact_eigenvector(self, index: int) -> tuple[sympy.Expr, ...] | None:
+        """An eigenvector in whole numbers, if its eigenvalue is simple and all is rational."""
+        matrix, values = self.exact_jacobian, self.exact_eigenvalues
+        if matrix is None or values is None or matrix.rows != len(self.state):
+            return None
+        shifted = matrix - values[index] * sympy.eye(matrix.rows)
+        if values.count(values[index]) > 1 or not all(entry.is_Rational for entry in shifted):
+            return None
+        (vector,) = shifted.nullspace()
+        vector /= next(entry for entry in vector if entry)
+        return tuple(vector * math.lcm(*(entry.q for entry in vector)))
 
 
 @dataclass(frozen=True)

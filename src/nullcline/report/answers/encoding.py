@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from nullcline.model.model import Model
-from nullcline.report.registry import import_all
+from nullcline.report.registry import implementation
 
 SCHEMA = 1
 
@@ -20,12 +20,12 @@ Answer = dict[str, Any]
 @singledispatch
 def fields(result: object) -> Answer:
     """The keys of a result's answer. Each module beside this one registers its own results."""
-    raise TypeError(f"There is no JSON answer for a {type(result).__name__}.")
+    answer: Answer = implementation(fields, result, __package__)(result)
+    return answer
 
 
 def to_json(result: object) -> Answer:
     """A result as plain data. A number that is not finite becomes None."""
-    import_all(__package__)
     answer: Answer = _plain({"schema": SCHEMA, **fields(result)})
     return answer
 

@@ -3,7 +3,7 @@
 from nullcline.analysis.domain import Domain
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Section, Text
-from nullcline.report.typeset import chain, equation, formula, series
+from nullcline.report.typeset import assignments, chain, formula, series
 
 
 def equations(model: Model) -> Formulas:
@@ -31,7 +31,7 @@ def _labels(model: Model) -> list[Text]:
 def _values(model: Model) -> list[Text]:
     sentences: list[Text] = []
     if model.values:
-        given = (equation(model, name, value) for name, value in model.values.items())
+        given = assignments(model, model.values)
         sentences += [
             "The values are " if len(model.values) > 1 else "The value is ",
             series(given),

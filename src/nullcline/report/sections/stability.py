@@ -1,15 +1,33 @@
 """The working behind each equilibrium's type: Jacobian, eigenvalues and eigenvectors."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import sympy
 
-from nullcline.algebra.polynomials import is_small, shortest
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability
-from nullcline.model.calculus import jacobian
+from nullcline.analysis.linearization import symbolic_jacobian
 from nullcline.model.model import Model
-from nullcline.report.document import Block, Formulas, Math, Paragraph, Section, Strong, Text
+from nullcline.report.document import (
+    Block,
+    Document,
+    Formulas,
+    Math,
+    Paragraph,
+    Section,
+    Strong,
+    Text,
+)
 from nullcline.report.pictures import figures, picture
-from nullcline.report.sections.equilibria import character, name_of, place, shown
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.equilibria import (
+    character,
+    equilibria_section,
+    name_of,
+    place,
+    shown,
+)
+from nullcline.report.sections.model import model_section
 from nullcline.report.typeset import (
     ABOUT,
     EQUALS,
@@ -25,7 +43,6 @@ from nullcline.report.typeset import (
     value,
 )
 
-_MOST_STATES = 5
 _MOST_WORKED = 8
 _GAP = Math(r",\quad ", ",  ")
 
@@ -33,20 +50,14 @@ _GAP = Math(r",\quad ", ",  ")
 def jacobian_blocks(model: Model, equilibria: Equilibria | None = None) -> list[Block]:
     """The Jacobian as a formula, within the level set if there is one."""
     level = equilibria.level if equilibria else None
-    states = level.free if level else model.states
-    rates = [model.rates[model.states.index(name)] for name in states]
-    if len(states) > _MOST_STATES or not is_small(rates):
+    entries = symbolic_jacobian(model, level)
+    if entries is None:
         return []
     text: list[Text] = ["The Jacobian"]
     if level:
-        rates = [level.restrict(rate) for rate in rates]
-        text += [
-            " in ",
-            series(formula(model, name) for name in states),
-            ", within the conserved set,",
-        ]
-    entries = jacobian(rates, [model.symbol(name) for name in states]).applyfunc(shortest)
-    shown_as = formula(model, entries if len(states) > 1 else entries[0])
+        free = series(formula(model, name) for name in level.free)
+        text += [" in ", free, ", within the conserved set,"]
+    shown_as = formula(model, entries if len(entries) > 1 else entries[0])
     return [Paragraph([*text, " is"]), Formulas([chain("J = ", shown_as)])]
 
 
@@ -113,14 +124,17 @@ def _modes(model: Model, equilibrium: Equilibrium) -> list[Math]:
             )
             continue
         seen.append(vector)
-        vector = vector / vector[np.flatnonzero(abs(vector) > 1e-6)[0]]
-        parts = [complex(*(x * (abs(x) > 1e-12) for x in (z.real, z.imag))) for z in vector]
-        whole = all(abs(z * 100 - np.round(z * 100)) < 1e-9 for z in parts)
-        direction = chain(
-            numbered("v", index + 1), EQUALS if whole else ABOUT, row(map(complex_number, parts))
-        )
-        lines.append(chain(line, _GAP, direction))
+        direction = _direction(model, vector, equilibrium.exact_eigenvector(index))
+        lines.append(chain(line, _GAP, numbered("v", index + 1), direction))
     return lines
+
+
+def _direction(model: Model, vector: np.ndarray, exact: Sequence[sympy.Expr] | None) -> Math:
+    if exact is not None and max(map(abs, exact)) < 1000:
+        return chain(EQUALS, row(formula(model, entry) for entry in exact))
+    vector = vector / vector[np.flatnonzero(abs(vector) > 1e-6)[0]]
+    parts = [complex(*(x * (abs(x) > 1e-12) for x in (z.real, z.imag))) for z in vector]
+    return chain(ABOUT, row(map(complex_number, parts)))
 
 
 def _pair(model: Model, exact: sympy.Expr | None, rounded: complex) -> Math:
@@ -132,3 +146,9 @@ def _pair(model: Model, exact: sympy.Expr | None, rounded: complex) -> Math:
     size = chain(imaginary, Math(r"\,i", " i")) if parts[1] != 1 else Math("i", "i")
     shown_as = chain(EQUALS, real if parts[0] else "", Math(r" \pm ", " ± "), size)
     return shown_as if parts[1].is_Rational else chain(shown_as, decimal)
+
+
+@to_document.register
+def _equilibria(result: Equilibria, brief: bool = False) -> Document:
+    sections = [model_section(result.model, result.domain), equilibria_section(result)]
+    return titled(result.model, [*sections, None if brief else stability_section(result)])

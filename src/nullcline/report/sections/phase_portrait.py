@@ -1,8 +1,10 @@
 """The phase portrait, with a key to it."""
 
 from nullcline.analysis.phase_portrait import PhasePortrait
-from nullcline.report.document import Section
+from nullcline.report.document import Document, Section
 from nullcline.report.pictures import figures, picture
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.nullclines import nullclines_section
 
 
 def portrait_section(portrait: PhasePortrait) -> Section:
@@ -26,3 +28,9 @@ def portrait_section(portrait: PhasePortrait) -> Section:
     return Section(
         title, [picture("portrait", caption, lambda: figures.portrait_figure(portrait, names=True))]
     )
+
+
+@to_document.register
+def _portrait(result: PhasePortrait, brief: bool = False) -> Document:
+    nullclines = nullclines_section(result.nullclines, result, brief) if result.nullclines else None
+    return titled(result.model, [portrait_section(result), nullclines])

@@ -1,20 +1,8 @@
-"""The answers of `simulate` and `portrait`."""
+"""The answer of `portrait`."""
 
 from nullcline.analysis.nullclines import Nullclines, find_nullclines
 from nullcline.analysis.phase_portrait import PhasePortrait
-from nullcline.analysis.simulation import Run
 from nullcline.report.answers.encoding import Answer, fields, written
-
-
-@fields.register
-def _run(result: Run) -> Answer:
-    return {
-        "t": result.t,
-        "values": result.values,
-        "outcome": result.outcome,
-        "end": result.end,
-        "notes": result.notes,
-    }
 
 
 @fields.register

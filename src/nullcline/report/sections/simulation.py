@@ -3,11 +3,13 @@
 import numpy as np
 
 from nullcline.analysis.simulation import Run
-from nullcline.report.document import Block, Code, Math, Paragraph, Section, Table, Text
+from nullcline.report.document import Block, Code, Document, Math, Paragraph, Section, Table, Text
 from nullcline.report.pictures import figures, picture
+from nullcline.report.presentation import titled, to_document
 from nullcline.report.typeset import ABOUT, EQUALS, chain, formula, number, series
 
 _MOST_ROWS = 11
+_MOST_ROWS_IN_FULL = 200
 _MOST_NAMED = 6
 
 
@@ -53,3 +55,10 @@ def run_table(run: Run, every_row: bool) -> Table:
         [formula(model, model.time), *names],
         [[number(column[index], 6) for column in columns] for index in rows],
     )
+
+
+@to_document.register
+def _run(result: Run, brief: bool = False) -> Document:
+    section = run_section(result)
+    table = run_table(result, every_row=len(result.t) <= _MOST_ROWS_IN_FULL)
+    return titled(result.model, [Section(section.title, [*section.blocks, table])])
