@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+import nullcline as nc
+from nullcline.report.typeset import complex_number, number
+
+
+@pytest.fixture(scope="module")
+def rabbits():
+    text = "x' = 3x - 2x^2 - xy; y' = 2y - y^2 - xy\nlabel x: <b>$rabbits\nlabel y: \\sheep%"
+    return nc.analyze(nc.parse(text))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "escaped", "raw"),
+    [
+        ("html", "&lt;b&gt;$rabbits", "<b>$"),
+        ("md", r"<span>\$</span>rabbits", "<b>$"),
+        ("tex", r"sheep\%", r"\sheep"),
+    ],
+)
+def test_every_format_holds_the_working_and_keeps_labels_as_text(
+    rabbits, tmp_path, suffix, escaped, raw
+):
+    rabbits.save(tmp_path / f"report.{suffix}")
+    text = (tmp_path / f"report.{suffix}").read_text(encoding="utf-8")
+    assert all(word in text for word in ("Nullclines", "Jacobian", "saddle", "stable node"))
+    assert escaped in text and raw not in text
+
+
+def test_the_json_holds_each_commands_answer(rabbits, tmp_path):
+    rabbits.save(tmp_path / "report.json")
+    answer = json.loads((tmp_path / "report.json").read_text())
+    assert len(answer["equilibria"]["equilibria"]) == 4
+    assert len(answer["portrait"]["nullclines"]) == 4
+    assert answer["simulate"]["values"]["x"][-1] == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0.30000004, "0.3"),
+        (-12345.6, "−12346"),
+        (2.5e-9, "2.5×10⁻⁹"),
+        (-0.0, "0"),
+        (9999.7, "10000"),
+    ],
+)
+def test_numbers_are_rounded_for_reading(value, text):
+    assert number(value).text == text
+
+
+def test_conjugates_are_written_once():
+    assert complex_number(-1 + 2j, paired=True).text == "−1 ± 2i"
+    assert complex_number(2j, paired=True).text == "±2i"
+    assert complex_number(1 - 2j).text == "1 − 2i"
