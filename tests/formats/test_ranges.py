@@ -26,7 +26,7 @@ def test_ends_are_exact(given, span):
         ("1..0", "empty"),
         ("1..1:4", "empty"),
         ("0..b", "needs a number"),
-        ("0..1e400", "1e308"),
+        ("0..1e400", "limit"),
         ("0..1:1", "whole number"),
         ("0..1:0.1", "whole number"),
         ("0..1:", "whole number"),
