@@ -1,0 +1,138 @@
+"""Limit cycles and neutral families, in floating point."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import sympy
+
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box, Points
+from nullcline.analysis.cycles.planar import cycles_on, sample_laps, turns
+from nullcline.analysis.cycles.results import Family, LimitCycle
+from nullcline.analysis.cycles.returns import Ray
+from nullcline.analysis.cycles.shooting import PeriodicOrbit, distance, run, same_orbit
+from nullcline.analysis.cycles.spatial import MARGINAL, settle, trial_starts
+from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
+from nullcline.model.evidence import Evidence
+
+_MOST_CENTERS = 8
+
+
+def closed_orbits(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitCycle | Family]:
+    """Each limit cycle and each family once, as it is found.
+
+    In the plane the cycles are stable or unstable, and in space only attracting. Raises
+    `OutOfTime` when the enclosing budget ends.
+    """
+    if len(chart.axes) == 2:
+        yield from _in_plane(chart, equilibria, box)
+    elif len(chart.axes) > 2:
+        yield from _in_space(chart, equilibria, box)
+
+
+def _in_plane(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitCycle | Family]:
+    surrounded = _surroundable(chart, equilibria, box)
+    around, period = _start_orbit(chart, surrounded, box)
+    for equilibrium in (e for e in surrounded if e.kind is Kind.CENTER):
+        yield _family(equilibrium, period if around == [equilibrium] else None)
+    if len(around) > 1:
+        yield Family(None, None, period, Evidence.NUMERICAL)
+    seen: list[PeriodicOrbit] = []
+    for equilibrium in surrounded:
+        center = chart.project(equilibrium.point)
+        ray = Ray(chart, box, center, _direction(chart, center, box))
+        laps = sample_laps(ray)
+        closed = [lap.drift == 0 for lap in laps if np.isfinite(lap.time)]
+        if equilibrium.stability is Stability.UNDECIDED and len(closed) > 8 and all(closed):
+            own = period if around == [equilibrium] else None
+            yield replace(_family(equilibrium, own), evidence=Evidence.NUMERICAL)
+        for orbit, stability in cycles_on(ray, laps):
+            if _in_domain(chart, orbit) and not any(same_orbit(orbit, other) for other in seen):
+                seen.append(orbit)
+                yield _cycle(chart, orbit, stability)
+
+
+def _surroundable(chart: Chart, equilibria: Equilibria, box: Box) -> list[Equilibrium]:
+    """The equilibria that a closed orbit in the domain could go around, those in view first."""
+    inside = [
+        e
+        for e in equilibria.feasible
+        if e.kind is not Kind.SADDLE and all(e.state[n] > 0 for n in equilibria.domain.nonnegative)
+    ]
+    inside.sort(key=lambda e: not box.holds(chart.project(e.point)))
+    return inside[:_MOST_CENTERS]
+
+
+def _direction(chart: Chart, center: Points, box: Box) -> Points:
+    """To the edge of the view or of the domain. The tilt keeps it off lines where rates jump."""
+    direction = box.span * np.array([1.0, 0.137]) * max(1 - box.to_unit(center)[0], 0.25)
+    for slopes, constant in chart.limits():
+        room, used = slopes @ center + constant, -slopes @ direction
+        if 0 < room < 1.001 * used:
+            direction *= 0.999 * room / used
+    return np.asarray(direction)
+
+
+def _start_orbit(
+    chart: Chart, surrounded: list[Equilibrium], box: Box
+) -> tuple[list[Equilibrium], float | None]:
+    """What the start's orbit surrounds and its period, if it and its neighbors are closed."""
+    start = chart.start
+    neutral = [e for e in surrounded if e.stability in (Stability.NEUTRAL, Stability.UNDECIDED)]
+    for equilibrium in neutral if start is not None else ():
+        center = chart.project(equilibrium.point)
+        if start is None or np.abs((start - center) / box.span).max() < 1e-9:
+            break
+        ray = Ray(chart, box, center, start - center)
+        lap = ray.lap(1.0)
+        if lap.drift == 0 and ray.lap(0.99).drift == 0:
+            curve = run(chart, start, lap.time).curve
+            points = chart.project(curve(curve.subdivided(4)))
+            return [e for e in surrounded if turns(points, chart.project(e.point))], float(lap.time)
+    return [], None
+
+
+def _family(center: Equilibrium, start_period: float | None) -> Family:
+    turning = len(center.eigenvalues) and center.eigenvalues[0].imag
+    period, exact = 2 * np.pi / abs(float(turning)) if turning else None, None
+    if turning and center.exact_jacobian is not None:
+        exact = 2 * sympy.pi / sympy.sqrt(sympy.expand(center.exact_jacobian.det()))
+    return Family(center.state, period, start_period, center.evidence, exact)
+
+
+def _in_space(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitCycle | Family]:
+    seen: list[PeriodicOrbit] = []
+    for start in trial_starts(chart, box, equilibria):
+        orbit = settle(chart, start, box, seen)
+        if orbit is None or any(same_orbit(orbit, other) for other in seen):
+            continue
+        if abs(orbit.multipliers[0]) < 1 - MARGINAL:
+            seen.append(orbit)
+            if _in_domain(chart, orbit):
+                yield _cycle(chart, orbit, Stability.STABLE)
+        elif np.array_equal(start, np.asarray(chart.start)) and distance(orbit, start) < 1e-4:
+            yield Family(None, None, orbit.period, Evidence.NUMERICAL)
+
+
+def _in_domain(chart: Chart, orbit: PeriodicOrbit) -> bool:
+    return bool(chart.feasible(orbit.points).all())
+
+
+def _cycle(chart: Chart, orbit: PeriodicOrbit, stability: Stability) -> LimitCycle:
+    states = chart.lift(orbit.points)
+    ranges = {
+        name: (-_peak(orbit.t, -column) + 0.0, _peak(orbit.t, column))
+        for name, column in zip(chart.model.states, states.T, strict=True)
+    }
+    return LimitCycle(orbit.period, stability, orbit.multipliers, ranges, orbit.t, states)
+
+
+def _peak(t: Points, values: Points) -> float:
+    """The top of the parabola through the highest sample of a periodic curve and its neighbors."""
+    top = int(values[:-1].argmax())
+    before = top - 1 if top else len(t) - 2
+    left, right = t[before + 1] - t[before], t[top + 1] - t[top]
+    rise, fall = (values[top] - values[before]) / left, (values[top + 1] - values[top]) / right
+    bend = (rise - fall) / (left + right)
+    return float(values[top] + ((rise - bend * left) ** 2 / (4 * bend) if bend > 0 else 0.0))
