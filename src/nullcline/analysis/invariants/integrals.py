@@ -1,0 +1,190 @@
+"""First integrals: formulas whose derivative along the flow is zero.
+
+The derivative of a weighted sum of candidates (monomials, logarithms of Darboux factors, and the
+functions in the rates) is linear in the weights, so the integrals among such sums are a null space.
+"""
+
+import itertools
+import math
+import random
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+import sympy
+
+from nullcline.algebra.budget import OutOfTime, checkpoint
+from nullcline.algebra.polynomials import Ring, factored, generators_of, is_small, vanishes
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.centers import along, building_blocks
+from nullcline.analysis.conservation import linear_laws, linear_relations
+from nullcline.analysis.invariants.quadrature import by_quadrature
+from nullcline.analysis.invariants.terms import by_shape, is_negative, upright
+from nullcline.analysis.invariants.totals import Total, eliminate
+from nullcline.model.calculus import jacobian
+
+HIGHEST_DEGREE = 4
+_MOST_MONOMIALS = 70
+_COMPANIONS = {sympy.sin: sympy.cos, sympy.cos: sympy.sin, sympy.exp: sympy.exp}
+
+
+def first_integrals(
+    rates: Sequence[sympy.Expr],
+    variables: Sequence[sympy.Symbol],
+    positive: Collection[sympy.Symbol] = (),
+) -> list[sympy.Expr]:
+    """Independent first integrals of rates that do not depend on time, linear ones first.
+
+    Each is proved constant along the flow wherever it is defined, for all values of the other
+    symbols. A logarithm is taken of an absolute value unless its argument has one sign when the
+    `positive` symbols do. When the time budget ends, those found so far are returned.
+    """
+    found: list[sympy.Expr] = []
+    with suppress(OutOfTime):
+        for integral in each_integral(rates, variables, positive):
+            found.append(integral)
+    return found
+
+
+def each_integral(
+    rates: Sequence[sympy.Expr],
+    variables: Sequence[sympy.Symbol],
+    positive: Collection[sympy.Symbol],
+) -> Iterator[sympy.Expr]:
+    """The same one by one, raising `OutOfTime` if the search is cut short."""
+    laws = bounded(linear_laws, rates, variables, sympy.Dummy(), small=is_small(rates))
+    yield from laws
+    totals = [Total(law, sympy.Dummy(), "new") for law in laws]
+    fixed = eliminate(totals, variables)
+    free = [x for x in variables if x not in fixed]
+    if len(free) < 2:
+        return
+    reduced = [
+        rate.xreplace(fixed) for x, rate in zip(variables, rates, strict=True) if x not in fixed
+    ]
+    found = list(laws)
+    for candidate in _candidates(reduced, free, positive):
+        whole = candidate.xreplace({total.amount: total.law for total in totals})
+        integral = _signed(_gathered(whole, variables), positive)
+        if rank([*found, integral], variables) > len(found):
+            found.append(integral)
+            yield integral
+            if len(found) == len(variables) - 1:
+                return
+
+
+def _candidates(
+    rates: list[sympy.Expr], variables: list[sympy.Symbol], positive: Collection[sympy.Symbol]
+) -> Iterator[sympy.Expr]:
+    small = is_small(rates) and len(variables) <= 6
+    for degree in range(1, HIGHEST_DEGREE + 1):
+        if degree == 1 or math.comb(len(variables) + degree, degree) <= _MOST_MONOMIALS:
+            yield from bounded(_sums, rates, variables, degree, small=small)
+    if len(variables) == 2:
+        yield from by_quadrature(rates, variables, positive)
+
+
+def _sums(rates: list[sympy.Expr], variables: list[sympy.Symbol], degree: int) -> list[sympy.Expr]:
+    """The integrals among sums of monomials up to a degree, logarithms, and other functions."""
+    parts = [
+        sympy.Mul(*chosen)
+        for size in range(1, degree + 1)
+        for chosen in itertools.combinations_with_replacement(variables, size)
+    ]
+    functions = sorted({g for rate in rates for g in generators_of(rate)}, key=str)
+    parts += [
+        _COMPANIONS[g.func](*g.args)
+        for g in functions
+        if g.func in _COMPANIONS and g.has(*variables)
+    ]
+    parts += map(sympy.log, _darboux_factors(rates, variables))
+    changes = [along(part, rates, variables) for part in parts]
+    # Numbers in place of the parameters show cheaply which parts an integral needs.
+    sample = _sample(set().union(*(c.free_symbols for c in changes)) - set(variables))
+    integrals = []
+    for guess in linear_relations([change.xreplace(sample) for change in changes], variables):
+        checkpoint()
+        needed = [k for k, weight in enumerate(guess) if weight != 0]
+        for weights in linear_relations([changes[k] for k in needed], variables):
+            integral = _combined(weights, [parts[k] for k in needed])
+            if vanishes(along(integral, rates, variables)):
+                integrals.append(integral)
+    return sorted(integrals, key=sympy.count_ops)
+
+
+def _darboux_factors(rates: list[sympy.Expr], variables: list[sympy.Symbol]) -> list[sympy.Expr]:
+    """Polynomials that divide their own rate of change, so that orbits never cross their zeros."""
+    pairs = list(itertools.combinations(variables, 2)) if len(variables) <= 4 else []
+    blocks = [*building_blocks(rates, variables), sympy.Add(*variables)]
+    blocks += [x + side * y for x, y in pairs for side in (1, -1)]
+    kept = []
+    for block in dict.fromkeys(blocks):
+        change = along(block, rates, variables)
+        ring = Ring([block, change])
+        smooth = all(g.is_Symbol for g in generators_of(block))
+        if smooth and (ring.numerator(change) % ring.numerator(block)).is_zero():
+            kept.append(block)
+    return kept
+
+
+def _combined(weights: list[sympy.Expr], parts: list[sympy.Expr]) -> sympy.Expr:
+    """The weighted sum, in the multiple that is easiest to read."""
+    pairs = [(w, part) for w, part in zip(weights, parts, strict=True) if w != 0]
+    plain = [w for w, part in pairs if not part.is_Function]
+    lead = plain[-1] if plain else pairs[0][0]
+    ratios = [factored(w / lead) for w, _ in pairs]
+    below = sympy.lcm_list([sympy.denom(ratio) for ratio in ratios])
+    if len(plain) < 2 or len(set(plain)) > 1 or sympy.expand(below).is_Add:
+        ratios = [factored(ratio * below) for ratio in ratios]
+    pairs = [(ratio, part) for ratio, (_, part) in zip(ratios, pairs, strict=True)]
+    if all(isinstance(part, sympy.log) and w.is_Integer and abs(w) < 10 for w, part in pairs):
+        return sympy.Mul(*(part.args[0] ** w for w, part in pairs))
+    return sympy.Add(*(upright(w) * part for w, part in pairs))
+
+
+def _gathered(formula: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """The formula with like terms gathered if that shortens it, and most of its terms positive."""
+    plain = formula.replace(sympy.log, lambda inner: sympy.log(_varying(inner, variables)))
+    weights = {s: w for s, w in by_shape(plain, variables).items() if s.has(*variables)}
+    weights = {shape: weight for shape, weight in weights.items() if not vanishes(weight)}
+    if weights:
+        gathered = _combined(list(weights.values()), list(weights))
+        plain = min([plain, gathered], key=sympy.count_ops)
+    signs = [is_negative(t) for t in sympy.Add.make_args(plain) if not t.has(sympy.log)]
+    return -plain if 2 * sum(signs) > len(signs) else plain
+
+
+def _varying(formula: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """A formula without its constant factor, which under a logarithm only adds a constant."""
+    if not formula.is_Add or not formula.has(*variables):
+        return formula
+    return factored(formula).as_independent(*variables, as_Add=False)[1]
+
+
+def _signed(formula: sympy.Expr, positive: Collection[sympy.Symbol]) -> sympy.Expr:
+    """The formula with |f| under each logarithm whose f may be negative."""
+    known = {symbol: sympy.Dummy(positive=True) for symbol in positive}
+    known |= {symbol: sympy.Dummy(real=True) for symbol in formula.free_symbols - set(known)}
+    return formula.xreplace(
+        {
+            part: sympy.log(sympy.Abs(part.args[0], evaluate=False))
+            for part in formula.atoms(sympy.log)
+            if not part.args[0].xreplace(known).is_nonnegative
+        }
+    )
+
+
+def _sample(symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, sympy.Expr]:
+    draw = random.Random(7)
+    return {s: sympy.Rational(draw.randint(300, 1900), 1009) for s in sorted(symbols, key=str)}
+
+
+def rank(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> int:
+    """How many of the formulas are independent, judged by their gradients at one point."""
+    gradients = jacobian(formulas, variables)
+    rows = []
+    for row in gradients.xreplace(_sample(gradients.free_symbols)).tolist():
+        numbers = [entry.evalf(30) for entry in row]
+        if all(n.is_finite for n in numbers) and (size := max(abs(n) for n in numbers)) > 0:
+            rows.append([complex(n / size) for n in numbers])
+    return int(np.linalg.matrix_rank(np.array(rows), tol=1e-11)) if rows else 0

@@ -1,0 +1,92 @@
+"""Level curves of a conserved quantity, on which the orbits lie."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.analysis.conservation import find_level
+from nullcline.analysis.contours import zero_curves
+from nullcline.analysis.curves import Points, pieces_where
+from nullcline.analysis.domain import find_domain, known_values
+from nullcline.analysis.flow import evaluator
+from nullcline.analysis.invariants.results import Invariants
+from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
+from nullcline.model.errors import InputError
+from nullcline.model.model import Model
+
+_LEVELS = 9
+_GRID = 60
+
+
+def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhasePortrait:
+    """The portrait with the level curves of a conserved quantity, if it is planar and has one."""
+    model, box = portrait.model, portrait.box
+    if len(portrait.axes) != 2 or not model.autonomous or not invariants:
+        return portrait
+    level = find_level(model) if len(model.states) > 2 else None
+    fixed = dict(level.eliminated) if level else {}
+    if invariants.reduction and set(model.states) < set(invariants.model.states):
+        fixed = dict(invariants.reduction.eliminated)
+    candidates = [each for each in invariants if not fixed or each.kind != "linear"]
+    if not candidates:
+        return portrait
+    known = {model.symbol(name): value for name, value in fixed.items()}
+    values = known_values(invariants.model) | known_values(model)
+    height = evaluator(candidates[0].formula.xreplace(known).xreplace(values), model)
+    nonnegative = find_domain(invariants.model).nonnegative
+    signed = [known.get(x, x) for x in map(model.symbol, nonnegative)]
+    bounds = [evaluator(bound.xreplace(values), model) for bound in signed]
+    columns = [model.states.index(name) for name in portrait.axes]
+
+    def lift(points: Points) -> Points:
+        states = np.zeros((len(points), len(model.states)))
+        states[:, columns] = points
+        return states
+
+    def inside(points: Points) -> Points:
+        return np.min([np.ones(len(points)), *(bound(lift(points)) for bound in bounds)], axis=0)
+
+    grid = box.grid(_GRID).reshape(-1, 2)
+    heights = height(lift(grid))[inside(grid) >= 0]
+    heights = heights[np.isfinite(heights)]
+    if not heights.size:
+        return portrait
+    curves: list[Points] = []
+    # Equal areas between the curves spread them evenly, however steep the quantity is.
+    for value in np.unique(np.quantile(heights, (np.arange(_LEVELS) + 0.5) / _LEVELS)):
+
+        def above(points: Points, value: float = value) -> Points:
+            return height(lift(points)) - value
+
+        for curve in zero_curves(above, box):
+            curves += pieces_where(curve, inside(curve) >= 0)
+    return replace(portrait, level_curves=tuple(curves))
+
+
+def planar_model(invariants: Invariants) -> Model | None:
+    """The model, or its reduction, whose portrait can show level curves."""
+    model, reduction = invariants.model, invariants.reduction
+    if not invariants or not model.autonomous or model.missing:
+        return None
+    if len(model.states) == 2:
+        return model
+    if not reduction or len(reduction.model.states) != 2 or reduction.model.missing:
+        return None
+    if all(each.kind == "linear" for each in invariants):
+        return None
+    unknown = {s.name for total in reduction.totals for s in total.amount.free_symbols}
+    if unknown - set(reduction.model.values):
+        return None
+    level = find_level(model)
+    return model if level and len(level.free) == 2 else reduction.model
+
+
+def level_portrait(invariants: Invariants) -> PhasePortrait:
+    """The portrait in which level curves take the place of the sample trajectories."""
+    model = planar_model(invariants)
+    if model is None:
+        raise InputError(
+            "There are no level curves to draw.",
+            "They need a conserved quantity, values, and two states once linear laws are used.",
+        )
+    return replace(with_level_curves(phase_portrait(model), invariants), trajectories=())

@@ -1,0 +1,102 @@
+"""First integrals of planar flows by integration: separated variables, or an integrating factor."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import sympy
+
+from nullcline.algebra.budget import share
+from nullcline.algebra.polynomials import factored, is_small, vanishes
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.centers import along, building_blocks, divergence
+from nullcline.analysis.conservation import linear_relations
+
+_SECONDS = 10.0
+# A zero derivative does not make a formula constant if it jumps, and the rest cannot be written.
+_ELEMENTARY = (
+    sympy.exp,
+    sympy.log,
+    sympy.sin,
+    sympy.cos,
+    sympy.tan,
+    sympy.atan,
+    sympy.asin,
+    sympy.sinh,
+    sympy.cosh,
+    sympy.tanh,
+    sympy.asinh,
+)
+
+
+def separate(
+    rates: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+) -> tuple[sympy.Expr, sympy.Expr] | None:
+    """Formulas p(x) and q(y) such that q dy = p dx along the orbits, if there are any."""
+    (x, y), (f, g) = variables, rates
+    if not is_small(rates) or vanishes(f) or vanishes(g):
+        return None
+    p, rest = factored(g / f).as_independent(y, as_Add=False)
+    return None if rest.has(x) else (p, 1 / rest)
+
+
+def by_quadrature(
+    rates: Sequence[sympy.Expr],
+    variables: Sequence[sympy.Symbol],
+    positive: Collection[sympy.Symbol],
+) -> Iterator[sympy.Expr]:
+    """A first integral whose gradient is a multiple of (−g, f), if one can be written down."""
+    if separated := separate(rates, variables):
+        gradient = (-separated[0], separated[1])
+    else:
+        factor = bounded(_multiplier, rates, variables, small=is_small(rates))
+        if factor is None:
+            return
+        gradient = (-factor * rates[1], factor * rates[0])
+    with share(0.5, _SECONDS):
+        integral = bounded(_potential, gradient, rates, variables, set(positive), small=False)
+    if integral is not None:
+        yield integral
+
+
+def _multiplier(
+    rates: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+) -> sympy.Expr | None:
+    blocks = [*building_blocks(rates, variables), *map(sympy.exp, variables)]
+    changes = [along(block, rates, variables) / block for block in blocks]
+    if vanishes(spread := divergence(rates, variables)):
+        return sympy.S.One
+    for *powers, last in linear_relations([*changes, spread], variables):
+        if last != 0:
+            return sympy.Mul(
+                *(b ** factored(p / last) for b, p in zip(blocks, powers, strict=True))
+            )
+    return None
+
+
+def _potential(
+    gradient: tuple[sympy.Expr, sympy.Expr],
+    rates: Sequence[sympy.Expr],
+    variables: Sequence[sympy.Symbol],
+    positive: set[sympy.Symbol],
+) -> sympy.Expr | None:
+    symbols = set(variables).union(*(rate.free_symbols for rate in rates))
+    real = {s: sympy.Dummy(real=True, positive=s in positive or None) for s in symbols}
+    x, y = (real[v] for v in variables)
+    across, up = (part.xreplace(real) for part in gradient)
+    try:
+        first = _antiderivative(across, x)
+        integral = first + _antiderivative(sympy.simplify(up - first.diff(y)), y)
+    except (sympy.PolynomialError, NotImplementedError, ValueError, TypeError):
+        return None
+    foreign = (sympy.I, sympy.Integral, sympy.RootSum, sympy.nan, sympy.zoo, sympy.Min, sympy.Max)
+    functions = integral.atoms(sympy.Function)
+    if integral.has(*foreign) or not all(isinstance(f, _ELEMENTARY) for f in functions):
+        return None
+    change = along(integral, [rate.xreplace(real) for rate in rates], [x, y])
+    if not vanishes(change) and sympy.simplify(sympy.expand(change)) != 0:
+        return None
+    return integral.xreplace({dummy: symbol for symbol, dummy in real.items()})
+
+
+def _antiderivative(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
+    parts = sympy.Add.make_args(sympy.expand(formula))
+    return sympy.Add(*(sympy.integrate(part, variable, conds="none") for part in parts))

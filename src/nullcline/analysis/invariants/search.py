@@ -1,0 +1,101 @@
+"""Conserved quantities for all parameter values, then those that need the model's own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+import sympy
+
+from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.algebra.polynomials import is_small
+from nullcline.algebra.worker import bounded
+from nullcline.algebra.zero_sets import is_undefined
+from nullcline.analysis.conservation import linear_laws
+from nullcline.analysis.domain import find_domain, known_values, parameter_conditions
+from nullcline.analysis.invariants.integrals import each_integral, rank
+from nullcline.analysis.invariants.quadrature import separate
+from nullcline.analysis.invariants.reduction import at_start, reduce_model
+from nullcline.analysis.invariants.results import Invariant, Invariants, Reduction
+from nullcline.analysis.invariants.solutions import closed_form
+from nullcline.analysis.invariants.totals import check_totals, names_of
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+
+_CUT_SHORT = "The time budget ended before the search did. A larger budget may find more."
+
+
+def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
+    """Independent conserved quantities, the model that the linear ones leave, and its solution.
+
+    Linear, polynomial and logarithmic first integrals are sought, and in the plane those that
+    separation of variables or an integrating factor gives. Each is proved by differentiation.
+    Finding none does not prove that there is none. The model needs no values.
+    """
+    found: list[Invariant] = []
+    reduction, solution, notes = None, None, set[str]()
+    with time_limit(budget):
+        try:
+            with share(0.7):
+                for invariant in _search(model):
+                    found.append(invariant)
+        except OutOfTime:
+            notes.add(_CUT_SHORT)
+        try:
+            laws = [each.formula for each in found if each.kind == "linear" and each.general]
+            reduction = reduce_model(model, laws)
+            found = [_with_working(each, model, reduction) for each in found]
+            solution = closed_form(reduction.model if reduction else model, names_of(model))
+        except OutOfTime:
+            notes.add(_CUT_SHORT)
+    full = model.autonomous and len(found) >= len(model.states) - 1
+    complete = Evidence.PROVED if full and not notes else Evidence.UNDECIDED
+    return Invariants(model, tuple(found), complete, reduction, solution, tuple(notes))
+
+
+def _search(model: Model) -> Iterator[Invariant]:
+    check_totals(model)
+    values, variables = known_values(model), model.variables
+    signs = parameter_conditions(model.without_values())
+    positive = {c.lhs for c in signs if isinstance(c, sympy.Gt) and c.rhs == 0}
+    positive |= set(map(model.symbol, find_domain(model).nonnegative))
+    valued = tuple(rate.xreplace(values) for rate in model.rates)
+    known: list[sympy.Expr] = []
+    for rates in dict.fromkeys([model.rates, valued]):
+        general = rates == model.rates
+        if known and len(known) == len(variables) - 1:
+            return
+        if any(map(is_undefined, rates)):
+            continue
+        if model.autonomous:
+            integrals = each_integral(rates, variables, positive)
+        else:
+            time = model.symbol(model.time)
+            integrals = iter(bounded(linear_laws, rates, variables, time, small=is_small(rates)))
+        for formula in integrals:
+            here = formula.xreplace(values)
+            if general or rank([*known, here], variables) > rank(known, variables):
+                known.append(here)
+                yield Invariant(formula, _kind(formula, model), general, at_start(model, formula))
+
+
+def _kind(
+    formula: sympy.Expr, model: Model
+) -> Literal["linear", "polynomial", "rational", "logarithmic", "transcendental"]:
+    variables = model.variables
+    if formula.is_polynomial(*variables):
+        return "polynomial" if any(formula.diff(x).has(*variables) for x in variables) else "linear"
+    if formula.is_rational_function(*variables):
+        return "rational"
+    plain = formula.xreplace({part: sympy.Dummy() for part in formula.atoms(sympy.log)})
+    return "logarithmic" if plain.is_rational_function(*variables) else "transcendental"
+
+
+def _with_working(invariant: Invariant, model: Model, reduction: Reduction | None) -> Invariant:
+    """The invariant with the separation of variables that leads to it, in a planar model."""
+    planar = reduction.model if reduction else model
+    if invariant.kind == "linear" or len(planar.states) != 2:
+        return invariant
+    values = {} if invariant.general else known_values(planar)
+    sides = separate([rate.xreplace(values) for rate in planar.rates], planar.variables)
+    separated = dict(zip(planar.states, sides, strict=True)) if sides else None
+    return replace(invariant, separated=separated)

@@ -1,0 +1,187 @@
+"""Solutions in closed form, for linear models and for one state with a quadratic rate."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import sympy
+
+from nullcline.algebra.budget import share
+from nullcline.algebra.inequalities import fixed_sign
+from nullcline.algebra.matrices import determinant
+from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.invariants.results import Solution
+from nullcline.analysis.invariants.terms import upright
+from nullcline.analysis.invariants.totals import names_of, start_symbol
+from nullcline.model.calculus import jacobian
+from nullcline.model.model import Model
+
+_MOST_LINEAR_STATES = 4
+_LONGEST = 60
+_SECONDS = 8.0
+
+
+def closed_form(model: Model, taken: set[str]) -> Solution | None:
+    """The general solution, if the model is of a solvable kind. It avoids `taken`."""
+    if not model.autonomous or not is_small(model.rates):
+        return None
+    taken, starts = taken | names_of(model), {}
+    for state in model.states:
+        starts[state] = start_symbol(state, taken)
+        taken.add(starts[state].name)
+    values = known_values(model)
+    given = list(parameter_conditions(model.without_values()))
+    for solution in _proposals(model, starts, given):
+        rates = [r if solution.general else r.xreplace(values) for r in model.rates]
+        nonzero = _divisors(solution, model, given)
+        if any(d.xreplace(values) == 0 for d in nonzero):
+            continue
+        if _satisfies(solution, rates, model):
+            return replace(solution, nonzero=nonzero)
+    return None
+
+
+def _proposals(
+    model: Model, starts: Mapping[str, sympy.Symbol], given: list[sympy.Basic]
+) -> Iterator[Solution]:
+    values, time = known_values(model), model.symbol(model.time)
+    valued = tuple(rate.xreplace(values) for rate in model.rates)
+    for rates in dict.fromkeys([model.rates, valued]):
+        general = rates == model.rates
+        if len(rates) == 1:
+            found = _scalar(rates[0], model.variables[0], starts, time, given)
+            if found is not None:
+                yield replace(found, general=general)
+        elif len(rates) <= _MOST_LINEAR_STATES and all(
+            r.is_polynomial(*model.variables) for r in rates
+        ):
+            matrix = jacobian(rates, model.variables)
+            if not matrix.has(*model.variables):
+                inflow = [r.xreplace(dict.fromkeys(model.variables, sympy.S.Zero)) for r in rates]
+                request = (matrix, inflow, list(starts.values()), time, given)
+                with share(0.4, _SECONDS):
+                    paths = bounded(_linear, *request, small=len(rates) < 3)
+                if paths is not None:
+                    states = dict(zip(model.states, paths, strict=True))
+                    yield Solution("linear", states, starts, general=general)
+
+
+def _scalar(
+    rate: sympy.Expr,
+    state: sympy.Symbol,
+    starts: Mapping[str, sympy.Symbol],
+    time: sympy.Symbol,
+    given: list[sympy.Basic],
+) -> Solution | None:
+    rate = factored(rate)
+    if not rate.is_polynomial(state) or sympy.degree(rate, state) > 2:
+        return None
+    a, b, c = (factored(sympy.expand(rate).coeff(state, k)) for k in (2, 1, 0))
+    name, start = state.name, starts[state.name]
+    if a == 0 and b == 0:
+        return Solution("linear", {name: start + c * time}, starts)
+    if a == 0:
+        rest = shortest(-c / b)
+        limits = {name: rest} if fixed_sign(b, given) == -1 else None
+        path = rest + (start - rest) * sympy.exp(b * time)
+        return Solution("linear", {name: path}, starts, limits=limits)
+    if c == 0 and b != 0:
+        growth, capacity = shortest(b), shortest(factored(-b / a))
+        path = capacity * start / (start + (capacity - start) * sympy.exp(-growth * time))
+        settles = fixed_sign(b, given) == 1 and fixed_sign(a, given) == -1
+        limits = {name: capacity} if settles else None
+        return Solution("logistic", {name: path}, starts, (), True, growth, capacity, limits)
+    factors = [f.as_base_exp()[0] for f in sympy.Mul.make_args(rate) if f.has(state)]
+    if any(sympy.degree(f, state) != 1 for f in factors):
+        return None
+    p, *other = (factored(state - f / f.diff(state)) for f in factors)
+    if not other:
+        return Solution("quadratic", {name: p + (start - p) / (1 - a * (start - p) * time)}, starts)
+    q = other[0]
+    path = p + (q - p) * (start - p) / (start - p + (q - start) * sympy.exp(a * (q - p) * time))
+    return Solution("quadratic", {name: path}, starts, (q - p,))
+
+
+def _linear(
+    matrix: sympy.Matrix,
+    inflow: list[sympy.Expr],
+    starts: list[sympy.Symbol],
+    time: sympy.Symbol,
+    given: list[sympy.Basic],
+) -> list[sympy.Expr] | None:
+    """x′ = A x + c by the Laplace transform, which is (sI − A)⁻¹ (x₀ + c/s)."""
+    s = sympy.Dummy()
+    shifted = s * sympy.eye(matrix.rows) - sympy.Matrix(matrix)
+    forcing = sympy.Matrix(starts) + sympy.Matrix(inflow) / s
+    below = determinant(shifted.tolist())
+    paths = []
+    for k in range(matrix.rows):
+        swapped = shifted.copy()
+        swapped[:, k] = forcing
+        transform = factored(determinant(swapped.tolist()) / below)
+        poles = [f.as_base_exp() for f in sympy.Mul.make_args(sympy.denom(transform)) if f.has(s)]
+        modes = [_mode(transform, pole, int(order), s, time, given) for pole, order in poles]
+        if None in modes or sympy.count_ops(path := sympy.Add(*modes)) > _LONGEST:
+            return None
+        paths.append(path)
+    return paths
+
+
+def _mode(
+    transform: sympy.Expr,
+    pole: sympy.Expr,
+    order: int,
+    s: sympy.Symbol,
+    time: sympy.Symbol,
+    given: list[sympy.Basic],
+) -> sympy.Expr | None:
+    """What one factor of a transform's denominator adds to the solution, by its residues."""
+    lead, *rest = sympy.Poly(pole, s).all_coeffs()
+    regular = factored(transform * (pole / lead) ** order)
+    if len(rest) == 1:
+        root, weights = factored(-rest[0] / lead), []
+        for k in range(order):
+            slope = regular.diff(s, order - 1 - k).xreplace({s: root})
+            weight = shortest(factored(slope / (math.factorial(k) * math.factorial(order - 1 - k))))
+            weights.append(upright(weight) * time**k)
+        return sympy.Add(*weights) * sympy.exp(root * time)
+    center = factored(-rest[0] / (2 * lead))
+    square = factored(rest[1] / lead - center**2)
+    # Unless this has one sign, the form of the solution depends on the values.
+    if len(rest) > 2 or order > 1 or not (sign := fixed_sign(square, given)):
+        return None
+    positive = {c.lhs: sympy.Dummy(positive=True) for c in given if c == (c.args[0] > 0)}
+    speed = sympy.sqrt((sign * square).xreplace(positive))
+    speed = speed.xreplace({dummy: symbol for symbol, dummy in positive.items()})
+    top, bottom = sympy.fraction(regular)
+    line = sympy.rem(top * sympy.invert(bottom, pole, s), pole, s)
+    even, odd = (sympy.cos, sympy.sin) if sign > 0 else (sympy.cosh, sympy.sinh)
+    first, second = (shortest(factored(f)) for f in (line.diff(s), line.xreplace({s: center})))
+    waves = first * even(speed * time) + second * odd(speed * time) / speed
+    return sympy.exp(center * time) * waves
+
+
+def _divisors(solution: Solution, model: Model, given: list[sympy.Basic]) -> tuple[sympy.Expr, ...]:
+    """The formulas in the parameters that the solution needs to be other than zero."""
+    needed = [*solution.nonzero, *([solution.rate] if solution.rate is not None else [])]
+    for path in solution.states.values():
+        needed += [power.base for power in path.atoms(sympy.Pow) if power.exp.is_negative]
+    moving = (model.symbol(model.time), *solution.starts.values())
+    found = {
+        factor.as_base_exp()[0]
+        for formula in needed
+        if not formula.has(*moving)
+        for factor in sympy.Mul.make_args(sympy.numer(factored(formula)))
+        if not factor.is_number
+    }
+    return tuple(sorted((f for f in found if fixed_sign(f, given) is None), key=str))
+
+
+def _satisfies(solution: Solution, rates: Sequence[sympy.Expr], model: Model) -> bool:
+    time = model.symbol(model.time)
+    paths = {model.symbol(name): path for name, path in solution.states.items()}
+    gaps = [p.diff(time) - r.xreplace(paths) for p, r in zip(paths.values(), rates, strict=True)]
+    gaps += [p.xreplace({time: sympy.S.Zero}) - solution.starts[x.name] for x, p in paths.items()]
+    return all(vanishes(gap) or vanishes(sympy.expand(gap)) for gap in gaps)

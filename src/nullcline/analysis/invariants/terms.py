@@ -1,0 +1,59 @@
+"""Rates as sums of terms, each a coefficient times a shape in the states."""
+
+import itertools
+import math
+from collections.abc import Collection
+
+import sympy
+
+from nullcline.algebra.budget import checkpoint
+
+_MOST_TERMS = 500
+
+
+def terms(formula: sympy.Expr) -> list[sympy.Expr]:
+    """The terms once brackets are multiplied out. Denominators and powers stay as they are."""
+    if formula.is_Add:
+        return [term for part in formula.args for term in terms(part)]
+    if formula.is_Mul:
+        checkpoint()
+        choices = [terms(factor) for factor in formula.args]
+        if math.prod(map(len, choices)) <= _MOST_TERMS:
+            return [sympy.Mul(*chosen) for chosen in itertools.product(*choices)]
+    return [] if formula == 0 else [formula]
+
+
+def by_shape(
+    formula: sympy.Expr, variables: Collection[sympy.Symbol]
+) -> dict[sympy.Expr, sympy.Expr]:
+    """The coefficient of each part of a formula that depends on the variables alone."""
+    found: dict[sympy.Expr, sympy.Expr] = {}
+    for term in terms(formula):
+        coefficient, shape = term.as_independent(*variables, as_Add=False)
+        found[shape] = found.get(shape, sympy.S.Zero) + coefficient
+    return {shape: coefficient for shape, coefficient in found.items() if coefficient != 0}
+
+
+def upright(formula: sympy.Expr) -> sympy.Expr:
+    """The formula with each −a (p − 1) written as a (1 − p)."""
+    parts = []
+    for term in sympy.Add.make_args(formula):
+        factors = list(sympy.Mul.make_args(term))
+        for k, factor in enumerate(factors):
+            base, power = factor.as_base_exp()
+            if (
+                is_negative(term)
+                and base.is_Add
+                and power.is_odd
+                and any(map(is_negative, base.args))
+            ):
+                factors[k] = (-base) ** power
+                term = sympy.Mul(-1, *factors)
+                break
+        parts.append(term)
+    return sympy.Add(*parts)
+
+
+def is_negative(term: sympy.Expr) -> bool:
+    """Whether every term carries a minus sign."""
+    return all(part.as_coeff_Mul()[0] < 0 for part in sympy.Add.make_args(term))

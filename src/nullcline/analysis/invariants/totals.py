@@ -1,0 +1,150 @@
+"""The value of each conserved sum, as a formula in the parameters where the model has one."""
+
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import Literal
+
+import sympy
+
+from nullcline.algebra.polynomials import factored, vanishes
+from nullcline.analysis.conservation import find_level
+from nullcline.analysis.domain import known_values
+from nullcline.analysis.invariants.terms import terms
+from nullcline.model.model import Model
+from nullcline.model.system import names_in
+
+
+@dataclass(frozen=True)
+class Total:
+    """A sum of states and its amount.
+
+    The amount is `assumed` by the model, follows from its `start`, is taken to be the `divisor` of
+    the encounters within the sum (the N of b S I/N), or is a `new` name.
+    """
+
+    law: sympy.Expr
+    amount: sympy.Expr
+    source: Literal["assumed", "start", "divisor", "new"]
+
+
+def names_of(model: Model) -> set[str]:
+    """Every name that means something in a model."""
+    names = {model.time, *model.states, *model.parameters, *model.values, *model.definitions}
+    return names | names_in(model.assumptions)
+
+
+def check_totals(model: Model) -> None:
+    """Refuse a total that the model assumes and its equations do not keep."""
+    if any(isinstance(assumption, sympy.Eq) for assumption in model.assumptions):
+        find_level(model)
+
+
+def start_symbol(state: str, taken: Collection[str]) -> sympy.Symbol:
+    """A name for a state's start, such as I0."""
+    stem = state.replace("'", "p")
+    return fresh([f"{stem}0"] * (not stem[-1].isdigit()) + [f"{stem}_0"], taken)
+
+
+def fresh(wishes: Iterable[str], taken: Collection[str]) -> sympy.Symbol:
+    """The first name that is free, or else the last wish with a number."""
+    wished = list(wishes)
+    numbered = (f"{wished[-1]}{k}" for k in itertools.count(1))
+    return sympy.Symbol(next(n for n in itertools.chain(wished, numbered) if n not in taken))
+
+
+def name_for(model: Model, law: sympy.Expr, taken: Collection[str], several: bool) -> sympy.Symbol:
+    """A name for a total: that of the definition which spells it out, if there is one."""
+    for name, formula in model.definitions.items():
+        if vanishes(formula - law):
+            return sympy.Symbol(name)
+    if several:
+        return fresh(["N1", "N2", "N3", "C1", "C2", "C3", "total"], taken)
+    return fresh(["N", "M", "C", "total"], taken)
+
+
+def find_totals(model: Model, laws: Sequence[sympy.Expr]) -> tuple[Total, ...]:
+    """The amount of each sum. A state without a start counts as zero if the first has one."""
+    totals: list[Total] = []
+    for law in laws:
+        used = {symbol for total in totals for symbol in total.amount.free_symbols}
+        divisors = [d for d in _divisors(model, law, laws) if d not in used]
+        totals.append(
+            _assumed(model, law)
+            or _started(model, law, divisors)
+            or _unknown(model, law, divisors, {s.name for s in used}, len(laws) > 1)
+        )
+    return tuple(totals)
+
+
+def _assumed(model: Model, law: sympy.Expr) -> Total | None:
+    state = next(x for x in model.variables if law.has(x))
+    for assumption in model.assumptions:
+        if isinstance(assumption, sympy.Eq):
+            difference = assumption.lhs - assumption.rhs
+            if (slope := difference.diff(state)) != 0 and not slope.has(*model.variables):
+                amount = factored(law - difference * law.diff(state) / slope)
+                if not amount.has(*model.variables):
+                    return Total(law, amount, "assumed")
+    return None
+
+
+def _started(model: Model, law: sympy.Expr, divisors: list[sympy.Symbol]) -> Total | None:
+    members = [x for x in model.variables if law.has(x)]
+    if members[0].name not in model.start:
+        return None
+    amount = sympy.expand(law.xreplace({x: model.start.get(x.name, sympy.S.Zero) for x in members}))
+    values = known_values(model)
+    equal = (d for d in divisors if d in values and values[d] == amount.xreplace(values))
+    return Total(law, next(equal, amount), "start")
+
+
+def _unknown(
+    model: Model, law: sympy.Expr, divisors: list[sympy.Symbol], used: set[str], several: bool
+) -> Total:
+    if len(divisors) == 1:
+        return Total(law, divisors[0], "divisor")
+    return Total(law, name_for(model, law, names_of(model) | used, several), "new")
+
+
+def _divisors(model: Model, law: sympy.Expr, laws: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
+    """Parameters that divide products of states, always with a member of this sum among them."""
+    states = set(model.variables)
+    meetings: dict[sympy.Symbol, list[set[sympy.Symbol]]] = {}
+    alone = set()
+    for term in (term for rate in model.rates for term in terms(rate)):
+        powers = term.as_powers_dict()
+        degree = sum(powers.get(x, 0) for x in states)
+        for base, power in powers.items():
+            if base.is_Symbol and base not in states and power == -1:
+                if degree == 2:
+                    meetings.setdefault(base, []).append(term.free_symbols & states)
+                else:
+                    alone.add(base)
+    found = []
+    for divisor in sorted(meetings.keys() - alone, key=str):
+        owners = [s for s in laws if all(s.free_symbols & met for met in meetings[divisor])]
+        # Bites between hosts and vectors fit either sum, and then only spelling tells them apart.
+        if owners and max(owners, key=lambda owner: _likeness(divisor, owner)) == law:
+            found.append(divisor)
+    return found
+
+
+def _likeness(divisor: sympy.Symbol, law: sympy.Expr) -> float:
+    return max(SequenceMatcher(None, divisor.name, x.name).ratio() for x in law.free_symbols)
+
+
+def eliminate(
+    totals: Iterable[Total], order: Sequence[sympy.Symbol]
+) -> dict[sympy.Symbol, sympy.Expr]:
+    """Solve each sum for the last of its states in `order`."""
+    solved: dict[sympy.Symbol, sympy.Expr] = {}
+    for total in totals:
+        rest = sympy.expand((total.law - total.amount).xreplace(solved))
+        state = next((x for x in reversed(order) if not vanishes(rest.diff(x))), None)
+        if state is not None:
+            value = sympy.expand(-rest.xreplace({state: sympy.S.Zero}) / factored(rest.diff(state)))
+            solved = {x: sympy.expand(v.xreplace({state: value})) for x, v in solved.items()}
+            solved[state] = value
+    return solved

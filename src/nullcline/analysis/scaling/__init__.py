@@ -1,0 +1,5 @@
+"""Dimensionless forms of a model."""
+
+from nullcline.analysis.scaling.scaling import Scaling, nondimensionalize
+
+__all__ = ["Scaling", "nondimensionalize"]

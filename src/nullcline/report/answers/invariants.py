@@ -1,0 +1,46 @@
+"""The answer of `invariants`."""
+
+from nullcline.analysis.invariants import Invariants, Reduction, Solution
+from nullcline.model.model import Model
+from nullcline.report.answers.encoding import Answer, fields, written
+
+
+@fields.register
+def _invariants(result: Invariants) -> Answer:
+    model, reduction, solution = result.model, result.reduction, result.solution
+    return {
+        "invariants": [
+            {
+                "formula": model.text(each.formula),
+                "kind": each.kind,
+                "general": each.general,
+                "level": each.level,
+                "evidence": each.evidence,
+            }
+            for each in result
+        ],
+        "complete": result.complete,
+        "reduced": reduction and _reduced(model, reduction),
+        "solution": solution and _solution(reduction.model if reduction else model, solution),
+        "notes": result.notes,
+    }
+
+
+def _reduced(model: Model, reduction: Reduction) -> Answer:
+    reduced = reduction.model
+    return {
+        "totals": {model.text(t.law): reduced.text(t.amount) for t in reduction.totals},
+        "eliminated": written(reduced, reduction.eliminated),
+        "equations": written(reduced, dict(zip(reduced.states, reduced.rates, strict=True))),
+    }
+
+
+def _solution(model: Model, solution: Solution) -> Answer:
+    return {
+        "kind": solution.kind,
+        "states": written(model, solution.states),
+        "starts": written(model, solution.starts),
+        "nonzero": [model.text(formula) for formula in solution.nonzero],
+        "general": solution.general,
+        "evidence": solution.evidence,
+    }

@@ -1,0 +1,19 @@
+"""The answer of `scale`."""
+
+from nullcline.analysis.scaling import Scaling
+from nullcline.formats.language import write
+from nullcline.report.answers.encoding import Answer, fields, written
+
+
+@fields.register
+def _scaling(result: Scaling) -> Answer:
+    model, scaled = result.model, result.scaled
+    return {
+        "states": written(model, result.states),
+        "time": model.text(result.time),
+        "parameters": written(model, result.parameters),
+        "equations": written(scaled, dict(zip(scaled.states, scaled.rates, strict=True))),
+        "model": write(scaled),
+        "evidence": result.evidence,
+        "notes": result.notes,
+    }

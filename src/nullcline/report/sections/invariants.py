@@ -1,0 +1,237 @@
+"""Conserved quantities, the reduced model, and its solution."""
+
+from typing import TYPE_CHECKING
+
+import sympy
+
+from nullcline.analysis.invariants import Invariant, Invariants, Reduction, Solution
+from nullcline.analysis.invariants.levels import planar_model
+from nullcline.analysis.invariants.totals import Total, fresh, names_of
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+from nullcline.report.document import Block, Document, Formulas, Math, Paragraph, Section, Text
+from nullcline.report.pictures import picture
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.model import equations
+from nullcline.report.typeset import EQUALS, chain, equation, formula, number, rate_of, series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PLUS, _MINUS = Math(" + ", " + "), Math(" - ", " − ")
+
+
+def invariants_answer(result: Invariants) -> Text:
+    """What is conserved."""
+    if not result.invariants:
+        solved = ", but the model has a solution in closed form" if result.solution else ""
+        return f"No conserved quantity was found{solved}."
+    sentences: list[Text] = []
+    for general, opening in (
+        (True, "The flow conserves "),
+        (False, "At these values it conserves "),
+    ):
+        if found := [in_order(result.model, i.formula) for i in result if i.general == general]:
+            alone = "At these values, but not at all others, the flow conserves "
+            sentences += [" " * bool(sentences), opening if general or sentences else alone]
+            sentences += [series(found), "."]
+    return sentences
+
+
+def invariants_section(result: Invariants, brief: bool = False) -> Section | None:
+    """The laws with their working; None if there is neither a law nor a solution."""
+    if not result.invariants and not result.solution:
+        return None
+    model, reduction = result.model, result.reduction
+    blocks: list[Block] = []
+    laws = [each for each in result if each.kind == "linear" and each.general]
+    for law in laws if not brief else ():
+        blocks += _cancellation(model, law)
+    if reduction is not None:
+        blocks += _reduction(model, reduction)
+    others = [each for each in result if each not in laws]
+    for index, each in enumerate(others, start=1):
+        name = fresh(["H", "V", "Q"] if len(others) == 1 else [f"H{index}"], names_of(model))
+        blocks += _integral(result, each, formula(model, name), brief)
+    if result.solution is not None:
+        blocks += _solution(model, reduction, result.solution)
+    if others and result.complete is Evidence.PROVED and not brief:
+        blocks.append(Paragraph("There is room for no other independent conserved quantity."))
+    if planar_model(result) is not None:
+        caption = "Level curves of the conserved quantity. Each orbit stays on one of them."
+        blocks.append(picture("level-curves", caption, lambda: _figure(result)))
+    blocks += map(Paragraph, result.notes)
+    return Section("Conserved quantities" if result.invariants else "Solution", blocks)
+
+
+def _figure(result: Invariants) -> "Figure":
+    from nullcline.figures.invariants import level_figure
+
+    return level_figure(result)
+
+
+def in_order(model: Model, total: sympy.Expr) -> Math:
+    """A sum with its logarithms last, each after its coefficient."""
+    logs = [term for term in sympy.Add.make_args(total) if term.has(sympy.log)]
+    rest = total - sympy.Add(*logs)
+    if rest == 0 or not logs:
+        return formula(model, total)
+    parts = [formula(model, rest)]
+    for term in sorted(logs, key=lambda term: [not term.has(x) for x in model.variables]):
+        negative = term.could_extract_minus_sign()
+        weight, log = (-term if negative else term).as_independent(sympy.log, as_Add=False)
+        shown = formula(model, weight)
+        if sympy.denom(weight) != 1 or weight.is_Add:
+            latex = rf"\left({shown.latex}\right)" if weight.is_Add else shown.latex
+            shown = Math(latex, f"({shown.text})")
+        parts.append(_MINUS if negative else _PLUS)
+        parts += [shown, Math(r"\,", " ")] if weight != 1 else []
+        parts.append(formula(model, log))
+    return chain(*parts)
+
+
+def total_sentence(model: Model, total: Total) -> list[Text]:
+    """Where a total's amount comes from."""
+    stated = equation(model, total.law, total.amount)
+    return {
+        "assumed": ["The model assumes ", stated, ". "],
+        "start": ["The start gives ", stated, ". "],
+        "divisor": ["No start fixes the total, so it is taken to be ", stated, ". "],
+        "new": ["Write ", stated, " for the total. "],
+    }[total.source]
+
+
+def _bracketed(inner: Math) -> Math:
+    return Math(rf"\left({inner.latex}\right)", f"({inner.text})")
+
+
+def _cancellation(model: Model, law: Invariant) -> list[Block]:
+    parts: list[Math] = []
+    for state, rate in zip(model.variables, model.rates, strict=True):
+        if (weight := law.formula.coeff(state)) != 0:
+            scaled = [] if weight == 1 else [_bracketed(formula(model, weight))]
+            parts += [_PLUS, *scaled, _bracketed(formula(model, rate))]
+    change = chain(_bracketed(formula(model, law.formula)), Math("'", "′"))
+    opening = ["The rates cancel, so ", formula(model, law.formula), " is constant "]
+    return [
+        Paragraph([*opening, law.evidence, ":"]),
+        Formulas([chain(change, EQUALS, *parts[1:], " = 0")]),
+    ]
+
+
+def _reduction(model: Model, reduction: Reduction) -> list[Block]:
+    reduced, sentences = reduction.model, list[Text]()
+    for total in reduction.totals:
+        name = str(total.amount)
+        if name in reduced.values and name not in model.values:
+            stated = chain(
+                equation(model, total.law, name), EQUALS, formula(model, reduced.values[name])
+            )
+            sentences += ["The start gives ", stated, ". "]
+        else:
+            sentences += total_sentence(model, total)
+    fixed = series(equation(reduced, name, rest) for name, rest in reduction.eliminated.items())
+    return [
+        Paragraph([*sentences, "Then ", fixed, ", and the model reduces to"]),
+        equations(reduced),
+    ]
+
+
+def _integral(result: Invariants, each: Invariant, name: Math, brief: bool) -> list[Block]:
+    model, blocks = result.model, list[Block]()
+    opening = "The flow also conserves" if each is not result[0] else "The flow conserves"
+    if each.separated and not brief:
+        planar = result.reduction.model if result.reduction else model
+        (x, p), (y, q) = each.separated.items()
+        sides = [
+            chain(
+                Math(r"\int ", "∫ "), _integrand(planar, f), Math(r"\,d", " d"), formula(planar, v)
+            )
+            for v, f in ((y, q), (x, p))
+        ]
+        quotient = ["Dividing ", rate_of(planar, y), " by ", rate_of(planar, x)]
+        blocks.append(Paragraph([*quotient, " removes time, and the variables separate:"]))
+        blocks.append(Formulas([chain(sides[0], EQUALS, sides[1])]))
+        opening = "Integrating shows that the flow conserves"
+    closing: list[Text] = ["Its derivative along the flow is zero "]
+    closing += ["for all values of the parameters "] if each.general and model.parameters else []
+    closing += [] if each.general else ["at the model's values, though not for all others "]
+    closing += [each.evidence, "."]
+    if each.level is not None:
+        closing += [
+            " From the start, ",
+            chain(name, Math(r" \approx ", " ≈ "), number(each.level)),
+            ".",
+        ]
+    stated = Formulas([chain(name, EQUALS, in_order(model, each.formula))])
+    return [*blocks, Paragraph(opening), stated, Paragraph(closing)]
+
+
+def _integrand(model: Model, expression: sympy.Expr) -> Math:
+    shown = formula(model, expression)
+    return _bracketed(shown) if expression.is_Add else shown
+
+
+def _solution(whole: Model, reduction: Reduction | None, solution: Solution) -> list[Block]:
+    model = reduction.model if reduction else whole
+    time = formula(model, model.time)
+    starts = series(
+        chain(formula(model, symbol), EQUALS, formula(model, name), "(0)")
+        for name, symbol in solution.starts.items()
+    )
+    paths = {name: formula(model, path) for name, path in solution.states.items()}
+    opening: list[Text] = [] if solution.general else ["At the model's values: "]
+    if solution.rate is None or solution.capacity is None:
+        subject = "The equation is" if len(paths) == 1 else "The equations are"
+        opening += [f"{subject} {solution.kind}. "]
+    else:
+        (state,) = model.states
+        taken = names_of(whole) | names_of(model)
+        rate, capacity = (
+            part if part.is_Atom else fresh(wishes, taken)
+            for part, wishes in ((solution.rate, ["r", "rho"]), (solution.capacity, ["K", "B"]))
+        )
+        named = [
+            formula(model, short) if short == part else equation(model, short, part)
+            for short, part in ((rate, solution.rate), (capacity, solution.capacity))
+        ]
+        opening += ["This is the logistic equation, with growth rate ", named[0]]
+        opening += [" and carrying capacity ", named[1], ". "]
+        paths[state] = _logistic(model, rate, capacity, solution.starts[state])
+    lines = [chain(formula(model, name), "(", time, ") = ", path) for name, path in paths.items()]
+    closing: list[Text] = ["Substitution confirms it ", solution.evidence, "."]
+    if solution.nonzero:
+        needs = (chain(formula(model, f), Math(r" \neq 0", " ≠ 0")) for f in solution.nonzero)
+        closing += [" It needs ", series(needs), "."]
+    if solution.limits:
+        arrow = Math(r" \to ", " → ")
+        ends = [
+            chain(formula(model, n), arrow, formula(model, v)) for n, v in solution.limits.items()
+        ]
+        start = "any positive start" if solution.kind == "logistic" else "any start"
+        closing += [f" From {start}, ", series(ends), " as time goes on."]
+    opening += ["With ", starts, ", the solution is"]
+    return [Paragraph(opening), Formulas(lines), Paragraph(closing)]
+
+
+def _logistic(model: Model, rate: sympy.Expr, capacity: sympy.Expr, start: sympy.Expr) -> Math:
+    """The solution in the order that textbooks give it."""
+    size, first = formula(model, capacity), formula(model, start)
+    power = chain(formula(model, -rate), Math(r"\,", " "), formula(model, model.time))
+    decay = Math(rf"\,e^{{{power.latex}}}", f" exp({power.text})")
+    above = chain(size, Math(r"\,", " "), first)
+    below = chain(first, _PLUS, _bracketed(chain(size, _MINUS, first)), decay)
+    return Math(rf"\frac{{{above.latex}}}{{{below.latex}}}", f"{above.text}/({below.text})")
+
+
+@to_document.register
+def _invariants(result: Invariants, brief: bool = False) -> Document:
+    model = result.model
+    section = invariants_section(result, brief)
+    lead = [invariants_answer(result)]
+    if section is None:
+        searched = (
+            " The search covers sums of monomials and logarithms, so one of another form may exist."
+        )
+        lead += [f" {note}" for note in result.notes] or [searched]
+    return titled(model, [Section("The model", [equations(model)]), section], [Paragraph(lead)])

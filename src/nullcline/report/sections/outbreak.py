@@ -1,0 +1,86 @@
+"""The peak and the final size of an epidemic."""
+
+import sympy
+
+from nullcline.analysis.epidemic import Epidemic
+from nullcline.model.evidence import Evidence
+from nullcline.report.document import Block, Formulas, Math, Paragraph, Text
+from nullcline.report.sections.invariants import in_order
+from nullcline.report.typeset import ABOUT, EQUALS, chain, equation, formula, number, series
+
+_FRACTION = Math("z = 1 - e^{-R_0 z}", "z = 1 − exp(−R₀ z)")
+
+
+def cases(result: Epidemic) -> Math:
+    """The sum of the states whose peak is given."""
+    return formula(result.model, sympy.Add(*map(result.model.symbol, result.cases)))
+
+
+def percent(fraction: float) -> str:
+    """A percentage with enough digits to tell it from all."""
+    shown = (f"{100 * fraction:.{digits}g}" for digits in (3, 4, 5, 6))
+    return next((text for text in shown if text != "100"), "100") + "%"
+
+
+def peak_blocks(result: Epidemic, brief: bool) -> list[Block]:
+    model, relations, peak = result.model, result.relations, result.peak
+    blocks: list[Block] = []
+    if relations is not None and relations.peak is not None and not (brief and peak):
+        source = formula(model, relations.susceptible)
+        first, seed = (formula(model, start) for start in relations.starts.values())
+        top = equation(model, relations.susceptible, relations.threshold)
+        sentences: list[Text] = ["Along a run ", in_order(model, relations.integral)]
+        sentences += [" is constant, and the peak comes when ", top, ". If ", source, " starts "]
+        sentences += ["above that, at ", first, ", and ", cases(result), " starts at ", seed]
+        name = cases(result)
+        most = Math(rf"{{{name.latex}}}_{{\max}}", f"max {name.text}")
+        blocks += [
+            Paragraph([*sentences, ", then"]),
+            Formulas([chain(most, EQUALS, in_order(model, relations.peak))]),
+        ]
+    if peak is not None and peak.time > 0:
+        height = chain(cases(result), ABOUT, number(peak.value))
+        when = chain(formula(model, model.time), ABOUT, number(peak.time))
+        text: list[Text] = ["From the model's start, the peak is ", height, " at ", when, " "]
+    elif peak is not None:
+        text = ["From the model's start, ", cases(result), " never rises above its first value "]
+    elif result.final is not None:
+        text = ["There is no peak: ", cases(result), " rises to its final level and stays there "]
+    else:
+        return blocks
+    return [*blocks, Paragraph([*text, Evidence.NUMERICAL, "."])]
+
+
+def final_blocks(result: Epidemic, brief: bool) -> list[Block]:
+    model, relations, final = result.model, result.relations, result.final
+    blocks: list[Block] = []
+    if relations is not None and not (brief and final):
+        source = model.symbol(relations.susceptible)
+        name = formula(model, source)
+        empty = relations.integral.xreplace(
+            {model.symbol(x): sympy.S.Zero for x in result.infected}
+        )
+        sentences: list[Text] = []
+        if relations.peak is None:
+            sentences += ["Along a run ", in_order(model, relations.integral), " is constant. "]
+        sentences += ["The infected die out before the susceptible do. The final ", name]
+        sentences += [" is the root below ", formula(model, relations.threshold), " of"]
+        balance = chain(in_order(model, empty), EQUALS, in_order(model, relations.initial))
+        blocks += [Paragraph(sentences), Formulas([balance])]
+        if relations.classic:
+            few = (
+                "When a few cases enter the disease-free state, the fraction ever infected solves "
+            )
+            blocks.append(Paragraph([few, _FRACTION, "."]))
+    if final is None:
+        return blocks
+    ends = series(
+        chain(formula(model, name), ABOUT if amount else EQUALS, number(amount))
+        for name, amount in final.items()
+    )
+    fate = "the infection persists" if result.endemic else "the infection dies out"
+    text: list[Text] = [f"From the model's start {fate}, and the states settle at ", ends, " "]
+    text += [Evidence.NUMERICAL, "."]
+    if result.attack_rate is not None:
+        text.append(f" Of those who start susceptible, {percent(result.attack_rate)} are infected.")
+    return [*blocks, Paragraph(text)]

@@ -1,0 +1,123 @@
+"""The dimensionless form of a model, with the substitution worked."""
+
+import sympy
+
+from nullcline.analysis.scaling import Scaling
+from nullcline.model.evidence import Evidence
+from nullcline.report.document import (
+    Block,
+    Document,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+    Text,
+)
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.model import equations
+from nullcline.report.typeset import EQUALS, chain, count, equation, formula, series, value
+
+_REASONS = {
+    "chosen": "as chosen",
+    "total": "the conserved total",
+    "capacity": "its carrying capacity",
+    "level": "its steady level on its own",
+    "equilibrium": "its equilibrium value",
+    "start": "its start",
+    "shared": "the same as for a state in the same units",
+    "balance": "which makes one coefficient 1",
+    "units": "the simplest quantity in its units",
+}
+
+
+def scaling_answer(result: Scaling) -> Text:
+    """How many parameters are left, and which."""
+    before, after = len(result.original), len(result.parameters)
+    if not result.changed:
+        return "The model is already dimensionless: no change of units removes a parameter."
+    if not after:
+        return "In dimensionless form the model has no parameters: only the start matters."
+    groups = series(_definition(result, name) for name in result.parameters)
+    if after >= before:
+        return [f"In dimensionless form the model has {count(after, 'parameter')}: ", groups, "."]
+    left = f"{count(after, 'dimensionless group')}"
+    return [f"Scaling reduces {count(before, 'parameter')} to {left}: ", groups, "."]
+
+
+def scaling_section(result: Scaling, brief: bool = False) -> Section | None:
+    """The scales, the substitution and the scaled model; None if nothing can be scaled."""
+    if not result.changed:
+        return None
+    blocks: list[Block] = [_scales(result)]
+    if not brief:
+        blocks += _substitution(result)
+    names = [name for name, group in result.parameters.items() if not group.is_Symbol]
+    if names:
+        groups = series(_definition(result, name, valued=True) for name in names)
+        blocks.append(Paragraph(["With ", groups, ", the dimensionless model is"]))
+    else:
+        blocks.append(Paragraph("The dimensionless model is"))
+    blocks += [equations(result.scaled), Paragraph(_closing(result))]
+    return Section("Dimensionless form", blocks)
+
+
+def _definition(result: Scaling, name: str, valued: bool = False) -> Math:
+    scaled, group = result.scaled, result.parameters[name]
+    if group.is_Symbol:
+        return formula(scaled, name)
+    shown = chain(formula(scaled, name), EQUALS, formula(result.model, group))
+    if valued and name in scaled.values:
+        return chain(shown, value(scaled, scaled.values[name], float(scaled.values[name])))
+    return shown
+
+
+def _scales(result: Scaling) -> Table:
+    model = result.model
+    new = [*result.states.items(), (result.scaled.time, result.time)]
+    rows: list[list[Text]] = []
+    for old, (name, quotient) in zip([*model.states, model.time], new, strict=True):
+        scale = result.scales[old]
+        if name == old:
+            continue
+        why: Text = _REASONS.get(scale.reason, "unchanged")
+        if scale.owner is not None:
+            why = ["the time scale of ", formula(model, scale.owner), " on its own"]
+        shown = formula(model, quotient)
+        if scale.size.is_Integer and scale.size > 1:
+            shown = chain(formula(model, old), "/", formula(model, scale.size))
+        rows.append([chain(formula(model, name), EQUALS, shown), formula(model, scale.size), why])
+    return Table(["New variable", "Unit", "Why this unit"], rows)
+
+
+def _substitution(result: Scaling) -> list[Block]:
+    model, scaled = result.model, result.scaled
+    if all(group.is_Symbol for group in result.parameters.values()):
+        return []
+    pairs = zip([*model.states, model.time], [*scaled.states, scaled.time], strict=True)
+    changes = [
+        equation(model, old, result.scales[old].size * sympy.Symbol(new))
+        for old, new in pairs
+        if old != new
+    ]
+    opening = ["Putting ", series(changes), " into the equations, by the chain rule, gives"]
+    return [Paragraph(opening), equations(result.substituted)]
+
+
+def _closing(result: Scaling) -> list[Text]:
+    scaled, sentences = result.scaled, list[Text]()
+    if scaled.assumptions:
+        sentences += ["Here ", series(formula(scaled, a) for a in scaled.assumptions), ". "]
+    if any(scale.reason == "total" for scale in result.scales.values()):
+        sentences.append("A state measured against a total is a fraction of it. ")
+    if result.evidence is Evidence.PROVED:
+        sentences.append("Substituting back gives the original equations exactly ")
+    else:
+        sentences.append("Substituting back could not be shown to give the original equations ")
+    return [*sentences, result.evidence, ".", *(f" {note}" for note in result.notes)]
+
+
+@to_document.register
+def _scaling(result: Scaling, brief: bool = False) -> Document:
+    model = result.model
+    sections = [Section("The model", [equations(model)]), scaling_section(result, brief)]
+    return titled(model, sections, [Paragraph(scaling_answer(result))])
