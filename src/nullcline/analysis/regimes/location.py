@@ -1,0 +1,107 @@
+"""The regime in which given values lie."""
+
+import functools
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from nullcline.algebra.signs import compare
+from nullcline.analysis.equilibria import find_equilibria
+from nullcline.analysis.regimes.results import Regimes
+from nullcline.analysis.regimes.sampling import is_critical, pattern, pattern_of
+from nullcline.model.errors import InputError, listing
+from nullcline.model.evidence import Evidence
+from nullcline.model.formulas.names import find
+from nullcline.model.numbers import Amount, exact_number
+
+
+def evaluate(formula: sympy.Basic, values: Mapping[str, Any], exact: bool = True) -> Any:
+    """A polynomial, or a condition on polynomials, at exact numbers or else at arrays."""
+    if formula.is_Symbol:
+        return values[formula.name]
+    if formula.is_Number:
+        return formula if exact else float(formula)
+    if not formula.args:
+        return bool(formula)
+    if formula.is_Pow:
+        return evaluate(formula.base, values, exact) ** int(formula.exp)
+    parts = [evaluate(part, values, exact) for part in formula.args]
+    if formula.is_Relational:
+        difference = parts[0] - parts[1]
+        return compare(int(sympy.sign(difference)) if exact else difference, formula.rel_op)
+    join = {
+        sympy.Add: operator.add,
+        sympy.Mul: operator.mul,
+        sympy.And: operator.and_,
+        sympy.Or: operator.or_,
+    }
+    return functools.reduce(join[type(formula)], parts)
+
+
+def own_values(regimes: Regimes) -> dict[str, sympy.Expr]:
+    """The values that the model gives to the free parameters."""
+    return {
+        name: regimes.model.values[name] for name in regimes.free if name in regimes.model.values
+    }
+
+
+def locate(regimes: Regimes, given: Mapping[str, Amount]) -> int | None:
+    """Read the conditions where they are proved to apply; elsewhere classify the equilibria."""
+    setting, values = regimes.setting, own_values(regimes)
+    for typed, amount in given.items():
+        name = find(
+            str(typed),
+            (*regimes.free, *regimes.model.values, *regimes.model.parameters),
+            "parameter",
+        )
+        number = exact_number(name, amount)
+        held = setting.model.values.get(name)
+        if name in regimes.free:
+            values[name] = number
+        elif held is not None and abs(number - held) > 1e-12 * abs(held):
+            raise InputError(
+                f"This table holds {name} at {held}.", f"Find the regimes with {name} free."
+            )
+    if lacking := [name for name in regimes.free if name not in values]:
+        raise InputError(f"There is no value for {listing(lacking)}.")
+    if not setting.admits(values):
+        return None
+    if not regimes.free:
+        return 0 if len(regimes) else None
+    fitting = [
+        k for k, r in enumerate(regimes) if r.condition is None or evaluate(r.condition, values)
+    ]
+    proved = regimes.complete is Evidence.PROVED and all(r.condition is not None for r in regimes)
+    if proved:
+        if len(fitting) != 1:
+            return None
+        special = (*(regimes.exceptions or ()), *(border.equation for border in regimes.borders))
+        if regimes.exceptions is not None and not any(evaluate(e, values) for e in special):
+            return fitting[0]
+    found = find_equilibria(setting.model_at(values))
+    seen, alike = pattern_of(setting, found), []
+    for k in fitting if proved else range(len(regimes)):
+        regime = regimes[k]
+        hyperbolic = all(
+            m.kind not in ("center", "degenerate", "saddle-node") for m in regime.equilibria
+        )
+        same = _pattern(regimes, k) == seen and bool(regime.continua) == any(
+            c.feasible for c in found.continua
+        )
+        if same and not (hyperbolic and is_critical(found)):
+            alike.append(k)
+    alike = alike if len(alike) == 1 else [k for k in alike if k in fitting]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _pattern(regimes: Regimes, index: int) -> object:
+    setting, traits = regimes.setting, []
+    for member in regimes[index].equilibria:
+        present = regimes.families[member.family].present
+        names = (
+            n for n in setting.model.states if n in present or n not in setting.domain.nonnegative
+        )
+        traits.append((tuple(names), member.unstable or int(member.stability == "unstable")))
+    return pattern(setting, traits)

@@ -1,0 +1,66 @@
+"""What a regime means, in the user's own labels, and the order of a textbook's table."""
+
+from collections.abc import Sequence
+
+from nullcline.analysis.equilibria import Kind, Stability
+from nullcline.analysis.meaning import fate
+from nullcline.analysis.regimes.results import Extent, Family, Member, Stretch
+from nullcline.analysis.regimes.setting import Setting
+from nullcline.model.errors import listing
+
+_COUNTS = {2: "two", 3: "three", 4: "four"}
+
+
+def place(setting: Setting, present: Sequence[str]) -> tuple[int, list[bool]]:
+    """A key that puts the origin first, then each axis in turn, then the interior."""
+    return len(present), [name not in present for name in setting.model.states]
+
+
+def meaning(
+    setting: Setting,
+    families: Sequence[Family],
+    members: Sequence[Member],
+    continua: Sequence[Stretch],
+) -> str:
+    """A sentence on the stable equilibria. It claims nothing of starts far from them."""
+    model, populations = setting.model, setting.domain.nonnegative == setting.model.states
+    stable = [families[m.family].present for m in members if m.stability is Stability.STABLE]
+    fates = list(dict.fromkeys(fate(model, present) for present in stable)) if populations else []
+    if len(stable) > 1:
+        if len(fates) > 1:
+            return f"The start decides: either {', or '.join(fates)}."
+        text = (
+            f"The start decides between {_COUNTS.get(len(stable), len(stable))} stable equilibria"
+        )
+        return f"{text}; at each, {fates[0]}." if fates else f"{text}."
+    resting = [s for s in continua if s.attracts in (Extent.ALL, Extent.PART)]
+    if stable:
+        more = ", but some starts come to rest on a continuum" if resting else ""
+        if len(setting.variables) == 1 and not setting.conditions and len(members) > 1:
+            return "The start decides: the one stable equilibrium attracts up to an unstable one."
+        if fates:
+            return f"At the one stable equilibrium, {fates[0]}{more}."
+        return f"One equilibrium is stable{more}."
+    if resting:
+        absent = [
+            n for n in model.states if all(n not in families[s.family].present for s in resting)
+        ]
+        gone = listing(map(model.label, absent)) if populations and absent else ""
+        text = "The start decides where on a continuum the states come to rest"
+        if any(stretch.attracts is Extent.PART for stretch in resting):
+            return f"{text}. Part of it repels" + (
+                f": there, {gone} will rise at first." if gone else "."
+            )
+        return f"{text}; near it, {gone} will die out." if gone else f"{text}."
+    if any(member.kind is Kind.CENTER for member in members):
+        return "The states oscillate around a center, and the start decides the amplitude."
+    if any(member.stability is not Stability.UNSTABLE for member in members) or any(
+        stretch.attracts is Extent.UNDECIDED for stretch in continua
+    ):
+        return "The linearization does not decide where the states go."
+    opening = "No equilibrium is stable" if members or continua else "There is no equilibrium"
+    if len(setting.variables) == 1:
+        return (
+            f"{opening}, so {model.label(setting.variables[0].name)} will keep rising or falling."
+        )
+    return f"{opening}: the states keep oscillating or grow without bound."

@@ -1,0 +1,149 @@
+"""Regimes found by classifying the equilibria at one set of values after another."""
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+import sympy
+
+from nullcline.algebra.budget import OutOfTime, remaining, share
+from nullcline.analysis.equilibria import (
+    Continuum,
+    Equilibria,
+    Equilibrium,
+    Stability,
+    find_equilibria,
+)
+from nullcline.analysis.regimes.meaning import meaning, place
+from nullcline.analysis.regimes.results import Extent, Family, Findings, Member, Regime, Stretch
+from nullcline.analysis.regimes.setting import Setting
+from nullcline.model.errors import InputError
+from nullcline.model.evidence import Evidence
+
+_MOST_SAMPLES = 200
+_PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.Mod)
+_SAMPLED = (
+    "The exact method {why}, so the equilibria were classified at {count} sets of values. "
+    "Sampling gives no conditions, and may miss regimes."
+)
+
+Trial = tuple[dict[str, sympy.Expr], Equilibria]
+Pattern = tuple[tuple[tuple[str, ...], int], ...]
+"""For each feasible equilibrium, the states that are present and its unstable directions."""
+
+
+def _trait(setting: Setting, equilibrium: Equilibrium) -> tuple[tuple[str, ...], int]:
+    signed = setting.domain.nonnegative
+    present = tuple(n for n, x in equilibrium.state.items() if x or n not in signed)
+    unstable = int((equilibrium.eigenvalues.real > 0).sum())
+    return present, unstable or int(equilibrium.stability is Stability.UNSTABLE)
+
+
+def pattern(setting: Setting, traits: Sequence[tuple[tuple[str, ...], int]]) -> Pattern:
+    # How many copies of a periodic pattern fit in the region searched says nothing.
+    repeats = any(rate.has(*_PERIODIC) for rate in setting.rates)
+    kept = set(traits) if repeats else traits
+    return tuple(sorted(kept, key=lambda trait: (place(setting, trait[0]), trait[1])))
+
+
+def pattern_of(setting: Setting, found: Equilibria) -> Pattern:
+    return pattern(setting, [_trait(setting, equilibrium) for equilibrium in found.feasible])
+
+
+def is_critical(found: Equilibria) -> bool:
+    """Whether an eigenvalue lies on the imaginary axis, as one does on a border."""
+    return any(not all(equilibrium.eigenvalues.real) for equilibrium in found.feasible)
+
+
+def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) -> Findings:
+    """The patterns met within the budget; `why` says what kept the exact method from them."""
+    trials: list[Trial] = []
+    for numbers in itertools.islice(setting.proposals(near), 50 * _MOST_SAMPLES):
+        if remaining() <= 0 or len(trials) == _MOST_SAMPLES:
+            break
+        if setting.admits(values := dict(zip(setting.free, numbers, strict=True))):
+            with suppress(InputError, OutOfTime), share(0.5, at_most=1.0 if trials else 3.0):
+                trials.append((values, find_equilibria(setting.model_at(values))))
+    # Simple values often lie on a border, and a search that gave up may have missed a point.
+    trials = _usual(trials, lambda found: not is_critical(found))
+    trials = _usual(trials, lambda found: not found.continua)
+    trials = _usual(trials, lambda found: found.complete is Evidence.PROVED)
+    groups: dict[Pattern, list[Trial]] = {}
+    for trial in trials:
+        groups.setdefault(pattern_of(setting, trial[1]), []).append(trial)
+    supports = sorted({p for key in groups for p, _ in key}, key=lambda p: place(setting, p))
+    families = [Family(present) for present in supports]
+    regimes = []
+    for key in sorted(groups, key=lambda key: (len(key), [u for _, u in key], key)):
+        members = [
+            _member(setting, supports.index(t[0]), t, [f for _, f in groups[key]]) for t in key
+        ]
+        values, found = min(groups[key], key=lambda t: sum(abs(x.p) + x.q for x in t[0].values()))
+        continua = _continua(found, families)
+        words = meaning(setting, families, members, continua)
+        regimes.append(Regime(None, values, words, tuple(members), continua))
+    if not regimes:
+        note = "No values were classified: the budget is too small, or the assumptions too tight."
+        return Findings((), (), Evidence.UNDECIDED, notes=(note,))
+    note = _SAMPLED.format(why=why, count=len(trials))
+    return Findings(tuple(regimes), tuple(families), Evidence.NUMERICAL, notes=(note,))
+
+
+def _usual(trials: list[Trial], test: Callable[[Equilibria], bool]) -> list[Trial]:
+    """The trials that pass a test, if most do."""
+    kept = [trial for trial in trials if test(trial[1])]
+    return kept if 2 * len(kept) > len(trials) else trials
+
+
+def _member(
+    setting: Setting,
+    family: int,
+    trait: tuple[tuple[str, ...], int],
+    searches: Sequence[Equilibria],
+) -> Member:
+    same = [e for found in searches for e in found.feasible if _trait(setting, e) == trait]
+    kinds = {e.kind for e in same}
+    stability = Counter(e.stability for e in same).most_common(1)[0][0]
+    evidence = Evidence.UNDECIDED if stability is Stability.UNDECIDED else Evidence.NUMERICAL
+    return Member(
+        family, None, trait[1], kinds.pop() if len(kinds) == 1 else None, stability, evidence
+    )
+
+
+def _continua(found: Equilibria, families: list[Family]) -> tuple[Stretch, ...]:
+    """The feasible continua, whose families are added to those given."""
+    stretches = []
+    for continuum in (c for c in found.continua if c.feasible):
+        model = found.model
+        present = tuple(n for n in model.states if model.symbol(n) not in continuum.equations)
+        family = Family(present, along=present or model.states)
+        families += [] if family in families else [family]
+        stretches.append(Stretch(families.index(family), _extent(continuum)))
+    return tuple(stretches)
+
+
+def _extent(continuum: Continuum) -> Extent:
+    known = {None: Extent.UNDECIDED, sympy.true: Extent.ALL, sympy.false: Extent.NONE}
+    return known.get(continuum.attracts, Extent.PART)
+
+
+def only_regime(setting: Setting) -> Findings:
+    """The table of a model with no free parameter."""
+    found = find_equilibria(setting.model_at({}))
+    families, members = [], []
+    for k, e in enumerate(found.feasible):
+        present, unstable = _trait(setting, e)
+        families.append(Family(present, e.exact))
+        members.append(Member(k, e.exact, unstable, e.kind, e.stability, e.evidence))
+    continua = _continua(found, families)
+    regime = Regime(
+        sympy.true, {}, meaning(setting, families, members, continua), tuple(members), continua
+    )
+    if found.region is None:
+        return Findings(
+            (regime,), tuple(families), found.complete, exceptions=(), notes=found.notes
+        )
+    note = "Equilibria were sought in a bounded region only."
+    complete = Evidence.NUMERICAL if found.complete is Evidence.PROVED else found.complete
+    return Findings((regime,), tuple(families), complete, exceptions=(), notes=(note, *found.notes))

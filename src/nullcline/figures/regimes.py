@@ -1,0 +1,141 @@
+"""A portrait for each regime, and the map of regimes."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import sympy
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from scipy import ndimage
+
+from nullcline.analysis.regimes import Regimes
+from nullcline.analysis.regimes.examples import example_portraits, numeral
+from nullcline.analysis.regimes.plane import RegimeMap, map_regimes
+from nullcline.figures import style
+from nullcline.figures.plotting import on_axes, plot
+from nullcline.figures.portraits import draw_portrait
+from nullcline.figures.text import Words, add_legend, fit_legend, label_axes, name_words
+from nullcline.model.errors import InputError
+from nullcline.model.model import Model
+
+# Paul Tol's light palette, on which black numerals stay legible.
+_FILLS = ("#99DDFF", "#EEDD88", "#FFAABB", "#44BB99", "#77AADD", "#EE8866", "#BBCC33", "#DDDDDD")
+_MAP_SIZE = (4.4, 4.0)
+_STRIP_SIZE = (5.3, 0.7)
+_LONGEST_TITLE = 44
+_LEAST_NAMED = 0.002
+
+
+def regime_grid_figure(regimes: Regimes) -> Figure:
+    """One small portrait for each regime, at its witness."""
+    portraits = example_portraits(regimes)
+    if not portraits:
+        raise InputError(
+            "No regime was found, so there is nothing to draw.", "Allow a larger budget."
+        )
+    columns = min(len(portraits), 2 if len(portraits) in (2, 4) else 3)
+    rows = math.ceil(len(portraits) / columns)
+    width = 2.7 if columns < 3 else 2.15
+    height = 0.62 * width if portraits[0].line is not None else width
+    across, up = width + 0.7, height + 1.0
+    figure = style.new_figure(columns * across + 0.15, rows * up)
+    for k, portrait in enumerate(portraits):
+        left, bottom = 0.65 + k % columns * across, 0.48 + (rows - 1 - k // columns) * up
+        ax = style.add_axes(figure, left, bottom, width, height)
+        draw_portrait(ax, portrait, compact=True)
+        room = round(_LONGEST_TITLE * width / 2.7)
+        condition = regimes[k].condition
+        said = "" if condition in (None, sympy.true) else regimes.model.pretty(condition)
+        title = Words(f"{numeral(k)}: {said}" if 0 < len(said) <= room - 6 else numeral(k))
+        ax.set_title(
+            title.text, fontsize=style.SMALL_SIZE, color=style.INK, pad=16, **title.options
+        )
+        values = Words(_values(regimes.model, regimes[k].witness, round(1.3 * room)))
+        ax.annotate(
+            values.text, (0.5, 1), (0, 5), xycoords="axes fraction", textcoords="offset points",
+            ha="center", fontsize=style.TINY_SIZE, color=style.TRAJECTORY, **values.options,
+        )  # fmt: skip
+    return figure
+
+
+def _values(model: Model, values: Mapping[str, sympy.Expr], room: int) -> str:
+    """The values, or those that are not 1 if there is no room for all."""
+    texts = {
+        name: f"{model.pretty(name)} = {model.pretty(value)}" for name, value in values.items()
+    }
+    whole = ", ".join(texts.values())
+    some = ", ".join([*(text for name, text in texts.items() if values[name] != 1), "others 1"])
+    return next((text for text in (whole, some) if len(text) <= room), "")
+
+
+def regime_map_figure(regimes: Regimes, axes: Sequence[str] | None = None) -> Figure:
+    """The regimes in a plane of two parameters, which are chosen if none are named."""
+    plane = map_regimes(regimes, axes)
+    ax = style.single_axes(*(_MAP_SIZE if len(plane.axes) == 2 else _STRIP_SIZE))
+    draw_regime_map(ax, regimes, plane)
+    return fit_legend(ax)
+
+
+def draw_regime_map(ax: Axes, regimes: Regimes, plane: RegimeMap) -> None:
+    model, labels = regimes.model, plane.labels
+    spans = [(t[0] - (t[1] - t[0]) / 2, t[-1] + (t[1] - t[0]) / 2) for t in plane.ticks]
+    (left, right), (bottom, top) = spans[0], spans[1] if len(spans) == 2 else (0.0, 1.0)
+    labels = labels if len(spans) == 2 else np.repeat(labels, max(3, labels.size // 8), axis=0)
+    shown = [int(k) for k in np.unique(labels) if k >= 0]
+    colors = ListedColormap([_FILLS[n % len(_FILLS)] for n in range(max(1, len(shown)))])
+    places = np.ma.masked_where(labels < 0, np.searchsorted(shown, labels))
+    extent = (left, right, bottom, top)
+    ax.imshow(
+        places, cmap=colors, vmin=-0.5, vmax=colors.N - 0.5, extent=extent, origin="lower",
+        aspect="auto", interpolation="nearest", alpha=0.6,
+    )  # fmt: skip
+    for k in shown:
+        inside = labels == k
+        if plane.sharp and not inside.all():
+            smooth = ndimage.gaussian_filter(inside.astype(float), 1.2)
+            ax.contour(
+                smooth, [0.5], colors=style.INK, linewidths=0.9, extent=extent, origin="lower"
+            )
+        parts, count = ndimage.label(inside)
+        for part in (parts == n for n in range(1, count + 1)):
+            if part.mean() > _LEAST_NAMED:
+                # The numeral goes where it is farthest from every edge.
+                depth = ndimage.distance_transform_edt(np.pad(part, 1))[1:-1, 1:-1]
+                deepest = np.argwhere(depth >= depth.max() - 0.5)
+                row, column = (deepest[len(deepest) // 2] + 0.5) / part.shape
+                x, y = left + column * (right - left), bottom + row * (top - bottom)
+                y = y if len(spans) == 2 else 0.62
+                ax.text(
+                    x,
+                    y,
+                    numeral(k),
+                    ha="center",
+                    va="center",
+                    size=style.TEXT_SIZE + 1,
+                    color=style.INK,
+                )
+    style.frame(ax)
+    words = [name_words(model, name) for name in plane.axes]
+    label_axes(ax, words[0], words[1] if len(words) == 2 else None)
+    if len(spans) == 1:
+        ax.set_yticks([])
+    if held := _values(model, plane.held, 70):
+        title = Words(f"with {held}")
+        ax.set_title(title.text, fontsize=style.SMALL_SIZE, color=style.INK, **title.options)
+    if plane.mark is not None:
+        mark = Line2D(
+            [plane.mark[0]], [(*plane.mark, 0.22)[1]], marker="*", ms=11, ls="", color=style.START
+        )
+        ax.add_line(mark)
+        add_legend(ax, [(mark, Words("the model's values"))])
+    ax.set(xlim=(left, right), ylim=(bottom, top))
+
+
+@plot.register
+def _plot_regimes(result: Regimes, ax: Axes | None = None) -> Axes:
+    plane = map_regimes(result)
+    size = _MAP_SIZE if len(plane.axes) == 2 else _STRIP_SIZE
+    return on_axes(ax, size, lambda axes: draw_regime_map(axes, result, plane))

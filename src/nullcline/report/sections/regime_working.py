@@ -1,0 +1,214 @@
+"""The working behind a table of regimes: each equilibrium as a formula, and when it is stable."""
+
+import sympy
+
+from nullcline.analysis.equilibria import Kind, Stability
+from nullcline.analysis.regimes import Family, Linearization, Member, Regimes
+from nullcline.analysis.regimes.examples import numeral
+from nullcline.model.model import Model
+from nullcline.report.document import Block, Formulas, Math, Paragraph, Strong, Text
+from nullcline.report.typeset import EQUALS, chain, formula, numbered, row, series
+
+_GAP = Math(r",\quad ", ",  ")
+_LONGEST = 260
+_LONGEST_LINE = 70
+_MOST_NAMED = 8
+
+
+def name_of(family: int) -> Math:
+    """A letter other than that of the equilibria at given values, whose order may differ."""
+    return numbered("Q", family + 1)
+
+
+def is_legible(model: Model, *formulas: sympy.Basic | None, room: int = _LONGEST) -> bool:
+    return all(f is not None and len(model.pretty(f)) <= room for f in formulas)
+
+
+def point(model: Model, family: Family) -> Math:
+    """The state, with a star on each coordinate that has no closed form."""
+    if family.state is not None:
+        entries = [formula(model, value) for value in family.state.values()]
+    else:
+        entries = [
+            starred(model, n) if n in family.present else Math("0", "0") for n in model.states
+        ]
+    return row(entries) if len(entries) > 1 else entries[0]
+
+
+def starred(model: Model, name: str) -> Math:
+    plain = formula(model, name)
+    return Math(f"{{{plain.latex}}}^*", f"{plain.text}*")
+
+
+def character(regimes: Regimes, member: Member) -> str:
+    """Kind and stability as one name, such as "stable node"."""
+    if member.stability is Stability.UNDECIDED:
+        return "not decided"
+    dimension = len(regimes.setting.variables)
+    if member.kind is Kind.SADDLE and dimension > 2:
+        return f"saddle ({member.unstable})"
+    if member.kind in (Kind.SADDLE, Kind.CENTER):
+        return str(member.kind)
+    if member.kind in (None, Kind.DEGENERATE) or dimension == 1:
+        return str(member.stability)
+    return f"{member.stability} {member.kind}"
+
+
+def working(regimes: Regimes, index: int) -> list[Block]:
+    model, family = regimes.model, regimes.families[index]
+    name = Strong(name_of(index))
+    blocks: list[Block] = []
+    if family.state is None and family.equations:
+        blocks.append(Paragraph([name, " stands for each feasible solution of"]))
+        blocks.append(Formulas([formula(model, equation) for equation in family.equations]))
+        opening: list[Text] = ["There is one "]
+    elif family.state is None:
+        opening = [name, " has no closed form. It is feasible "]
+    elif is_legible(model, *family.state.values(), room=_LONGEST_LINE // len(family.state)):
+        opening = [Strong(chain(name_of(index), EQUALS, point(model, family))), " is feasible "]
+    else:
+        blocks.append(Paragraph([name, " has"]))
+        pairs = family.state.items()
+        blocks.append(
+            Formulas([chain(formula(model, n), EQUALS, formula(model, v)) for n, v in pairs])
+        )
+        opening = ["It is feasible "]
+    if family.along:
+        free = series(formula(model, state) for state in family.along)
+        opening = [
+            *opening[:-1],
+            " is an equilibrium for every ",
+            free,
+            ". Some of it is feasible ",
+        ]
+    text = [*opening, _when(model, family.feasible, "for all values"), "."]
+    lines = _linear_lines(model, family.linearization) if family.linearization else []
+    blocks.append(Paragraph([*text, " There,"] if lines else text))
+    blocks += [Formulas(lines)] if lines else []
+    verdict = _attraction(model, family) if family.along else _verdict(regimes, index)
+    return [*blocks, Paragraph(verdict)] if verdict else blocks
+
+
+def _when(model: Model, condition: sympy.Basic | None, always: str) -> Text:
+    if condition is sympy.true:
+        return always
+    return (
+        ["when ", formula(model, condition)]
+        if is_legible(model, condition)
+        else "as the table shows"
+    )
+
+
+def _linear_lines(model: Model, linear: Linearization) -> list[Math]:
+    def line(name: Math, value: sympy.Expr | None) -> list[Math]:
+        return [chain(name, EQUALS, formula(model, value))] if is_legible(model, value) else []
+
+    if len(linear.jacobian) == 1:
+        return line(Math(r"\lambda", "λ"), linear.jacobian[0])
+    lines = []
+    if is_legible(model, *linear.jacobian, room=_LONGEST // 2 // linear.jacobian.rows):
+        lines.append(chain("J = ", formula(model, linear.jacobian)))
+    roots = [
+        m
+        for k, e in enumerate(linear.eigenvalues)
+        for m in line(numbered(r"\lambda", k + 1, "λ"), e)
+    ]
+    lines += _packed(roots)
+    lines += _packed(
+        [
+            *line(Math(r"\operatorname{tr} J", "tr J"), linear.trace),
+            *line(Math(r"\det J", "det J"), linear.determinant),
+        ]
+    )
+    square = Math(r"(\operatorname{tr} J)^2 - 4 \det J", "(tr J)² − 4 det J")
+    lines += line(square, linear.discriminant)
+    for factor in linear.factors:
+        if is_legible(model, *factor):
+            names = [numbered("c", k + 1) for k in range(len(factor))]
+            terms = [
+                chain(" + ", name, _power(len(factor) - k - 1)) for k, name in enumerate(names)
+            ]
+            lines.append(chain(_power(len(factor)), *terms, " = 0"))
+            lines += _packed(
+                [m for name, c in zip(names, factor, strict=True) for m in line(name, c)]
+            )
+    return lines
+
+
+def _power(degree: int) -> Math:
+    if degree < 2:
+        return Math(r"\lambda" * degree, " λ" * degree)
+    return Math(
+        rf"\lambda^{{{degree}}}",
+        " λ" + str(degree).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")),
+    )
+
+
+def _packed(parts: list[Math]) -> list[Math]:
+    """The parts on one line if they fit there."""
+    if not parts or sum(len(part.text) for part in parts) > _LONGEST_LINE + 20:
+        return parts
+    return [chain(parts[0], *(chain(_GAP, part) for part in parts[1:]))]
+
+
+def _attraction(model: Model, family: Family) -> list[Text]:
+    if family.stable is None:
+        return []
+    if family.stable in (sympy.true, sympy.false):
+        return ["It attracts nearby starts." if family.stable else "No part of it attracts."]
+    return ["The part with ", formula(model, family.stable), " attracts nearby starts."]
+
+
+def _verdict(regimes: Regimes, index: int) -> list[Text]:
+    model, family = regimes.model, regimes.families[index]
+    members = {k: [m for m in r.equilibria if m.family == index] for k, r in enumerate(regimes)}
+    if family.state is None:
+        if family.stable is sympy.false:
+            return ["None is stable."]
+        return [
+            "At least one is stable ",
+            _when(model, family.stable, "whenever there is one"),
+            ".",
+        ]
+    places: dict[str, list[str]] = {}
+    for k, own in members.items():
+        for member in own:
+            places.setdefault(character(regimes, member), []).append(numeral(k))
+    text: list[Text] = []
+    if family.stable not in (sympy.true, sympy.false) and is_legible(model, family.stable):
+        where = (
+            "It is stable " if family.feasible is sympy.true else "Where feasible, it is stable "
+        )
+        text += [where, _when(model, family.stable, ""), ". "]
+    if len(places) == 1:
+        always = "always" if family.feasible is sympy.true else "then always"
+        text += [f"It is {always} {_with_article(next(iter(places)))}."]
+    elif len(regimes) <= _MOST_NAMED:
+        cases = ([f"{_with_article(kind)} in ", series(names)] for kind, names in places.items())
+        text += [
+            "It is ",
+            *[
+                p
+                for k, case in enumerate(cases)
+                for p in (", and " if k == len(places) - 1 else ", ", case)
+            ][1:],
+            ".",
+        ]
+    linear, flat = family.linearization, [m for own in members.values() for m in own]
+    if linear and is_legible(model, linear.discriminant):
+        kinds = {m.kind for m in flat if m.kind is not Kind.SADDLE}
+        if kinds == {Kind.NODE}:
+            text.append(" The last quantity is never negative there, so it is never a spiral.")
+        elif None in kinds:
+            text.append(" It is a spiral where the last quantity is negative.")
+    if any(member.kind is Kind.CENTER and member.evidence == "proved" for member in flat):
+        text.append(
+            " An integrating factor gives a conserved quantity, so the orbits around it close."
+        )
+    return text
+
+
+def _with_article(kind: str) -> str:
+    if kind in ("stable", "unstable", "neutral", "not decided"):
+        return kind
+    return f"an {kind}" if kind[0] == "u" else f"a {kind}"

@@ -1,0 +1,273 @@
+"""The table of regimes, its borders and its figures."""
+
+from typing import TYPE_CHECKING
+
+import sympy
+
+from nullcline.analysis.equilibria import Kind, Stability
+from nullcline.analysis.regimes import Border, Change, Extent, Regime, Regimes
+from nullcline.analysis.regimes.examples import MOST_PORTRAITS, numeral
+from nullcline.model.evidence import Evidence
+from nullcline.report.document import (
+    Block,
+    Bullets,
+    Document,
+    Formulas,
+    Paragraph,
+    Section,
+    Strong,
+    Table,
+    Text,
+)
+from nullcline.report.pictures import picture
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.model import model_section
+from nullcline.report.sections.regime_working import character, is_legible, name_of, point, working
+from nullcline.report.sections.stability import jacobian_blocks
+from nullcline.report.typeset import EQUALS, chain, count, equation, formula, series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 16
+_MOST_COLUMNS = 8
+_MOST_WORKED = 10
+_MOST_EXCEPTIONS = 3
+_EXTENTS = {
+    Extent.ALL: "attracts",
+    Extent.PART: "attracts in part",
+    Extent.NONE: "repels",
+    Extent.UNDECIDED: "not decided",
+}
+# The name of each change, and what the equilibria do in it.
+_CHANGES = {
+    Change.TRANSCRITICAL: ("a transcritical bifurcation", "pass through each other"),
+    Change.PITCHFORK: ("a pitchfork bifurcation", "merge"),
+    Change.FOLD: ("a fold (saddle-node) bifurcation", "merge and vanish"),
+    Change.HOPF: (
+        "a Hopf bifurcation",
+        "a pair of complex eigenvalues crosses the imaginary axis at",
+    ),
+    Change.INFINITY: ("no local bifurcation", "a point goes off to infinity, or to a pole, in"),
+    Change.BOUNDARY: ("no local bifurcation", "a point crosses the edge of the domain in"),
+    Change.THRESHOLD: ("a threshold", "the part that attracts changes on"),
+    Change.DEGENERATE: ("a degenerate bifurcation", "the linearization breaks down at"),
+}
+
+
+def regimes_verdict(regimes: Regimes) -> Text:
+    """The answer in one sentence."""
+    if not len(regimes):
+        return ["No regime was found ", regimes.complete, "."]
+    proved, amount = regimes.complete is Evidence.PROVED, count(len(regimes), "regime")
+    if len(regimes) == 1:
+        opening = "All values of the parameters give" if proved else "All values tried give"
+        opening = opening if regimes.free else "With no free parameter, there is only"
+        return [f"{opening} one regime ", regimes.complete, "."]
+    text: list[Text] = [
+        f"The parameters fall into exactly {amount} " if proved else f"Sampling found {amount} ",
+        regimes.complete,
+    ]
+    if regimes.current is None:
+        return [*text, "."]
+    text.append(f"; the given values lie in regime {numeral(regimes.current)}")
+    condition = regimes[regimes.current].condition
+    if is_legible(regimes.model, condition, room=60):
+        text += [", where ", formula(regimes.model, condition)]
+    return [*text, "."]
+
+
+def regimes_section(regimes: Regimes, brief: bool = False) -> Section | None:
+    """The section for `analyze`; None for a model with no parameter to vary."""
+    return _section(regimes, brief, []) if regimes.free else None
+
+
+@to_document.register
+def _document(result: Regimes, brief: bool = False) -> Document:
+    jacobian = [] if brief or result.setting.level else jacobian_blocks(result.model)
+    sections = [
+        model_section(result.model, result.setting.domain),
+        _section(result, brief, jacobian),
+    ]
+    return titled(result.model, sections, [Paragraph(regimes_verdict(result))])
+
+
+def _section(regimes: Regimes, brief: bool, jacobian: list[Block]) -> Section:
+    blocks: list[Block] = [Paragraph(text)] if (text := _scope(regimes)) else []
+    if len(regimes):
+        shown = _shown(regimes)
+        blocks.append(_cases(regimes, shown))
+        blocks += [_stability(regimes, shown)] if regimes.families else []
+        blocks += _long_formulas(regimes) if brief else []
+    blocks += map(Paragraph, regimes.notes)
+    if len(regimes) and not brief:
+        blocks += _pictures(regimes)
+    if regimes.borders:
+        items = [_border(regimes, border) for border in regimes.borders[:_MOST_ROWS]]
+        blocks.append(Section("Borders", [Bullets(items)]))
+    worked = [k for k, family in enumerate(regimes.families) if family.linearization]
+    if worked and not brief:
+        steps = [block for k in worked[:_MOST_WORKED] for block in working(regimes, k)]
+        blocks.append(Section("Equilibria for all values", [*jacobian, *steps]))
+    return Section("Regimes", blocks)
+
+
+def _scope(regimes: Regimes) -> list[Text]:
+    model, setting, text = regimes.model, regimes.setting, list[Text]()
+    if regimes.free:
+        names = series(formula(model, name) for name in regimes.free)
+        text += ["The table lets ", names, " vary. Two regimes differ in which equilibria are "]
+        text.append("feasible, or in how many unstable directions one of them has.")
+    if setting.level:
+        laws = series(equation(model, *pair) for pair in setting.level.totals)
+        text += [" The equations keep ", laws, ", and stability is judged within that set."]
+    if (
+        (exceptions := regimes.exceptions)
+        and len(exceptions) <= _MOST_EXCEPTIONS
+        and is_legible(model, *exceptions, room=40)
+    ):
+        listed = series((formula(model, e) for e in exceptions), "or")
+        text += [" The proof leaves out the borders, and values with ", listed, "."]
+    elif regimes.complete is Evidence.PROVED and exceptions != ():
+        text.append(
+            " The proof leaves out the borders, and other surfaces where a formula breaks down."
+        )
+    return text
+
+
+def _shown(regimes: Regimes) -> list[int]:
+    first = list(range(min(len(regimes), _MOST_ROWS)))
+    return first if regimes.current in (None, *first) else [*first[:-1], regimes.current or 0]
+
+
+def _numeral(regimes: Regimes, index: int) -> Text:
+    marked = index == regimes.current and len(regimes) > 1
+    return Strong(f"{numeral(index)} •") if marked else numeral(index)
+
+
+def _cases(regimes: Regimes, shown: list[int]) -> Table:
+    model = regimes.model
+    header: list[Text] = ["", "Condition", "Meaning", "Example"]
+    rows: list[list[Text]] = [
+        [
+            _numeral(regimes, k),
+            _condition(regimes, regimes[k]),
+            regimes[k].meaning,
+            _example(regimes, regimes[k]),
+        ]
+        for k in shown
+    ]
+    written = any(is_legible(model, regimes[k].condition, room=10**6) for k in shown)
+    kept = [
+        k for k, keep in enumerate((True, written and regimes.free, True, regimes.free)) if keep
+    ]
+    caption = "The meaning is that of the stable equilibria; starts far from them may go elsewhere."
+    if regimes.current is not None and len(regimes) > 1:
+        caption = f"The dot marks the regime of the given values. {caption}"
+    if len(shown) < len(regimes):
+        caption += (
+            f" These are {len(shown)} of the {len(regimes)} regimes; the JSON answer holds all."
+        )
+    return Table([header[k] for k in kept], [[cells[k] for k in kept] for cells in rows], caption)
+
+
+def _condition(regimes: Regimes, regime: Regime) -> Text:
+    model, condition = regimes.model, regime.condition
+    if condition is None:
+        return "no formula found"
+    if condition is sympy.true:
+        return "always"
+    if not is_legible(model, condition):
+        return "long; see the JSON answer"
+    if isinstance(condition, sympy.And) and all(part.is_Relational for part in condition.args):
+        return series(formula(model, part) for part in sorted(condition.args, key=model.text))
+    return formula(model, condition)
+
+
+def _example(regimes: Regimes, regime: Regime) -> Text:
+    odd = {name: value for name, value in regime.witness.items() if value != 1}
+    ones = len(regime.witness) - len(odd)
+    values = odd if ones > 1 else regime.witness
+    parts: list[Text] = [equation(regimes.model, name, value) for name, value in values.items()]
+    parts += ["others 1" if odd else "all 1"] if ones > 1 else []
+    return [piece for part in parts for piece in (", ", part)][1:]
+
+
+def _heading(regimes: Regimes, index: int) -> Text:
+    family = regimes.families[index]
+    state = point(regimes.model, family)
+    return chain(name_of(index), EQUALS, state) if len(state.text) <= 28 else name_of(index)
+
+
+def _long_formulas(regimes: Regimes) -> list[Block]:
+    """The states that the table has no room for."""
+    states = {k: point(regimes.model, f) for k, f in enumerate(regimes.families[:_MOST_WORKED])}
+    long = [chain(name_of(k), EQUALS, s) for k, s in states.items() if 28 < len(s.text) < 400]
+    return [Formulas(long)] if long else []
+
+
+def _cell(regimes: Regimes, regime: Regime, family: int) -> Text:
+    parts: list[Text] = [_EXTENTS[c.attracts] for c in regime.continua if c.family == family]
+    members = [member for member in regime.equilibria if member.family == family]
+    for name in dict.fromkeys(character(regimes, member) for member in members):
+        same = [member for member in members if character(regimes, member) == name]
+        text = name if len(same) == 1 else f"{len(same)} × {name}"
+        weaker = regimes.complete is Evidence.PROVED and same[0].evidence is Evidence.NUMERICAL
+        shown = Strong(text) if same[0].stability is Stability.STABLE else text
+        parts.append([shown, " ", Evidence.NUMERICAL] if weaker else shown)
+    return [piece for part in parts for piece in (", ", part)][1:] or "–"
+
+
+def _stability(regimes: Regimes, shown: list[int]) -> Table:
+    families = range(min(len(regimes.families), _MOST_ROWS))
+    cells = [[_cell(regimes, regimes[k], family) for k in shown] for family in families]
+    members = [member for k in shown for member in regimes[k].equilibria]
+    notes = ["A dash means not feasible."] if any("–" in row for row in cells) else []
+    if any(member.kind is None for member in members) and len(regimes.setting.variables) > 1:
+        notes.append("Node or spiral is named only where it holds throughout.")
+    if len(regimes.setting.variables) > 2 and any(member.kind is Kind.SADDLE for member in members):
+        notes.append("A saddle's number counts its unstable directions.")
+    names = [_numeral(regimes, k) for k in shown]
+    headings = [_heading(regimes, family) for family in families]
+    if len(shown) <= _MOST_COLUMNS:
+        rows = [[heading, *row] for heading, row in zip(headings, cells, strict=True)]
+        return Table(["Equilibrium", *names], rows, " ".join(notes))
+    rows = [[name, *column] for name, column in zip(names, zip(*cells, strict=True), strict=True)]
+    return Table(["", *map(name_of, families)], rows, " ".join(notes))
+
+
+def _border(regimes: Regimes, border: Border) -> Text:
+    model, (name, action) = regimes.model, _CHANGES[border.kind]
+    pairs = series(f"{numeral(a)}|{numeral(b)}" for a, b in border.between[:6])
+    where = (
+        formula(model, border.equation) if is_legible(model, border.equation) else "a long equation"
+    )
+    names = series(map(name_of, border.families))
+    what: Text = [action, " ", names]
+    if border.kind in (Change.TRANSCRITICAL, Change.PITCHFORK, Change.FOLD):
+        what = [names if len(border.families) > 1 else ["two points of ", names], " ", action]
+    return ["At ", where, " (", pairs, f") there is {name}: ", what, "."]
+
+
+def _pictures(regimes: Regimes) -> list[Block]:
+    def grid() -> "Figure":
+        from nullcline.figures.regimes import regime_grid_figure
+
+        return regime_grid_figure(regimes)
+
+    def plane() -> "Figure":
+        from nullcline.figures.regimes import regime_map_figure
+
+        return regime_map_figure(regimes)
+
+    which = "each regime" if len(regimes) <= MOST_PORTRAITS else "the first regimes"
+    flat = ", projected on the first two states" if len(regimes.setting.variables) > 2 else ""
+    caption = f"The example of {which}{flat}. "
+    caption += "Filled dots are stable, open dots unstable, and half-filled dots saddles."
+    # With values and one regime, the portrait at those values says it all.
+    blocks: list[Block] = []
+    if len(regimes) > 1 or regimes.model.missing:
+        blocks.append(picture("regimes", caption, grid))
+    if len(regimes) > 1:
+        blocks.append(picture("regime-map", "Where each regime lies among the parameters.", plane))
+    return blocks
