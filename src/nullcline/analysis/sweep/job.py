@@ -1,0 +1,115 @@
+"""The work of a sweep, in a form that gives the same rows in any process."""
+
+import math
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nullcline.analysis.flow import Flow
+from nullcline.analysis.simulation import simulate_many
+from nullcline.analysis.sweep.variation import Variation
+from nullcline.engine.ensemble import solve_many
+from nullcline.engine.problem import Problem
+from nullcline.engine.program import Program
+from nullcline.formats.sweeps.description import OUTCOMES, most_rows, row_width
+from nullcline.formats.sweeps.grid import Grid, Numbers
+from nullcline.model.errors import InputError
+
+Finished = Generator[tuple[int, Numbers], None, None]
+"""Chunks as they finish: the number of the first run, and the rows."""
+
+# Enough chunks to share out and to lose little in a kill, each long enough to fill the lanes.
+_CHUNKS = 200
+_FEWEST_RUNS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    problem: Problem
+    start: Program
+    grid: Grid
+    places: tuple[int, ...]
+    """Where each axis goes among the problem's parameters."""
+    transient: float
+    threads: int | None
+
+    @property
+    def width(self) -> int:
+        return row_width(len(self.places), len(self.problem.system.states))
+
+    @property
+    def chunk(self) -> int:
+        """The number of runs to do and store at once."""
+        return min(max(self.grid.size // _CHUNKS, _FEWEST_RUNS), most_rows(self.width))
+
+    def solve(self, runs: range) -> Numbers:
+        """A row for each run. One whose start is not a real number is `undefined` at time 0."""
+        points = self.grid.points(runs)
+        parameters = np.tile(self.problem.parameters, (len(runs), 1))
+        parameters[:, self.places] = points
+        unused = np.zeros((len(runs), len(self.problem.system.states)))
+        starts = self.start.evaluate(0.0, unused, parameters.T)
+        usable = np.isfinite(starts).all(axis=1)
+
+        rows = np.full((len(runs), self.width), np.nan)
+        rows[:, : len(self.places)] = points
+        results = rows[:, len(self.places) :]
+        results[:, :2] = OUTCOMES.index("undefined"), 0.0
+        if usable.any():
+            found = solve_many(
+                self.problem,
+                starts[usable],
+                parameters=parameters[usable],
+                extremes_after=self.transient,
+                threads=self.threads,
+            )
+            assert found.least is not None and found.greatest is not None
+            codes = list(map(OUTCOMES.index, found.outcomes))
+            columns = (codes, found.ends, found.final, found.least, found.greatest)
+            results[usable] = np.column_stack(columns)
+        rows[np.isinf(rows)] = np.nan
+        return rows
+
+
+def in_process(job: Job, chunks: Iterable[range]) -> Finished:
+    for runs in chunks:
+        yield runs.start, job.solve(runs)
+
+
+def make_job(
+    variation: Variation,
+    until: float,
+    transient: float,
+    rtol: float | None,
+    atol: float | None,
+    threads: int | None,
+) -> Job:
+    model = variation.at(variation.grid.points(range(1))[0])
+    # With no starts, this only judges the settings.
+    simulate_many(model, [], until, rtol=rtol, atol=atol, threads=threads, engine="scipy")
+    flow = Flow(model)
+    problem = Problem(
+        flow.system,
+        flow.parameters,
+        float(until),
+        Problem.rtol if rtol is None else float(rtol),
+        Problem.atol if atol is None else float(atol),
+    )
+    places = tuple(flow.system.parameters.index(model.symbol(n)) for n in variation.parameters)
+    start = flow.system.lower(*model.start.values())
+    return Job(problem, start, variation.grid, places, _transient(transient, problem), threads)
+
+
+def _transient(given: float, problem: Problem) -> float:
+    try:
+        transient = float(given)
+    except (TypeError, ValueError):
+        transient = math.nan
+    if not 0 <= transient / problem.until < 1:
+        raise InputError(
+            f"The transient must end between 0 and the last time, {problem.until:g}, "
+            f"not at {given!r}.",
+            f"Give the time from which extremes count, such as {problem.until / 2:g}.",
+        )
+    return transient
