@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
-from math import inf
+from math import inf, nextafter
 
 import flint
 import sympy
@@ -108,8 +108,9 @@ def _piecewise(branches: Sequence[tuple[Enclosure, Test]]) -> Enclosure:
     def bound(box: Box) -> Interval:
         values: list[Interval] = []
         candidates, covered = 0, False
+        answers = []
         for value, where in branches:
-            holds = where(box)
+            answers.append(holds := where(box))
             if holds is not False:
                 candidates += 1
                 values += filter(None, [attempt(value, box)])
@@ -119,7 +120,12 @@ def _piecewise(branches: Sequence[tuple[Enclosure, Test]]) -> Enclosure:
             raise Undefined
         hull = reduce(operator.or_, values)
         defined = hull.defined and covered and len(values) == candidates
-        return Interval(hull.low, hull.high, hull.smooth and defined and candidates == 1, defined)
+        smooth = hull.smooth and defined and candidates == 1
+        if smooth:
+            # The branch must also apply just outside the box, or its edge may be a corner.
+            wider = [Interval(nextafter(x.low, -inf), nextafter(x.high, inf)) for x in box]
+            smooth = answers == [where(wider) for _, where in branches[: len(answers)]]
+        return Interval(hull.low, hull.high, smooth, defined)
 
     return bound
 

@@ -118,6 +118,8 @@ def _facts(part: sympy.Expr, name: sympy.Expr) -> list[sympy.Basic]:
         facts += [name > 0]
     if isinstance(part, sympy.Abs | sympy.Heaviside):
         facts += [name >= 0]
+    if isinstance(part, sympy.Abs):
+        facts += [sympy.Eq(name, part.args[0]) | sympy.Eq(name, -part.args[0])]
     return facts
 
 

@@ -5,7 +5,6 @@ Cases and factors are split and substitutions made while that is exact. Interval
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -13,58 +12,36 @@ import sympy
 
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import Box, decide, enclose
+from nullcline.algebra.families import Family, Root, Solutions, merged
 from nullcline.algebra.intervals import Interval
 from nullcline.algebra.krawczyk import isolate, overlap
-from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.recognition import Region, Values, clusters, is_alone, recognize
-from nullcline.algebra.zero_sets import alternatives, cases, first_switch, is_undefined, solved_for
+from nullcline.algebra.zero_sets import (
+    alternatives,
+    at,
+    cases,
+    first_switch,
+    is_undefined,
+    solved_for,
+    substituted,
+)
 
 _SAMPLES = 60
-
-
-@dataclass(frozen=True)
-class Root:
-    """A solution in a tight box. Unless `proved`, the box is only where one seems to be."""
-
-    box: dict[sympy.Symbol, Interval]
-    exact: Values | None
-    proved: bool
-
-
-@dataclass(frozen=True)
-class Family:
-    """Infinitely many solutions: where `solved`, `equations` and `where` all hold."""
-
-    solved: Values
-    equations: tuple[sympy.Expr, ...]
-    where: sympy.Basic
-
-    @property
-    def zeros(self) -> tuple[sympy.Expr, ...]:
-        return (*(symbol - value for symbol, value in self.solved.items()), *self.equations)
-
-
-@dataclass
-class Solutions:
-    """What was found. `unresolved` counts the places where more may hide."""
-
-    roots: list[Root] = field(default_factory=list)
-    families: list[Family] = field(default_factory=list)
-    unresolved: int = 0
 
 
 def solve(equations: Sequence[sympy.Expr], region: Region) -> Solutions:
     """The points of a closed box where all equations are defined and zero."""
     search = _Search(equations, region)
     search.split_cases(list(equations), sympy.true)
-    found = search.found
-    kept: list[Family] = []
-    for family in sorted(found.families, key=lambda f: len(f.zeros)):
-        if not any(_contains(other, family) for other in kept):
-            kept.append(family)
-    found.families = kept
-    found.roots = [root for root in found.roots if not any(_lies_on(root, f) for f in kept)]
-    return found
+    return merged(search.found)
+
+
+def reaches(
+    family: Family, equations: Sequence[sympy.Expr], region: Region, condition: sympy.Basic
+) -> bool:
+    """True only if a point of the family solves the equations and meets the condition."""
+    search = _Search(equations, region)
+    return search.has_family(list(family.equations), family.solved, family.where & condition)
 
 
 class _Search:
@@ -75,15 +52,19 @@ class _Search:
 
     def split_cases(self, equations: list[sympy.Expr], where: sympy.Basic) -> None:
         checkpoint()
-        if decide(where, self.region) is False or any(map(is_undefined, equations)):
+        # A branch of `if` with no value matters only once it is chosen.
+        plain = [e for e in equations if not e.has(sympy.Piecewise)]
+        if decide(where, self.region) is False or any(map(is_undefined, plain)):
             return
         switch = first_switch(equations)
         if switch is None:
             self.split_factors([alternatives(e) for e in equations], {}, where)
             return
         for value, condition in cases(switch):
-            chosen = [e.xreplace({switch: value}) for e in equations]
-            if isinstance(condition, sympy.Eq):
+            chosen = substituted(equations, {switch: value})
+            if chosen is None:
+                self.found.unresolved += decide(where & condition, self.region) is not False
+            elif isinstance(condition, sympy.Eq):
                 self.split_cases([*chosen, condition.lhs - condition.rhs], where)
             else:
                 self.split_cases(chosen, where & condition)
@@ -114,7 +95,12 @@ class _Search:
     ) -> None:
         solved = {symbol: value.xreplace(step) for symbol, value in solved.items()} | step
         after = [[factor.xreplace(step) for factor in equation] for equation in equations]
-        if not any(map(is_undefined, itertools.chain(solved.values(), *after))):
+        formulas = list(itertools.chain(solved.values(), *after))
+        # SymPy writes 0^(-y) as a power of infinity, though it has a value where y < 0.
+        self.found.unresolved += any(
+            p.base is sympy.zoo for formula in formulas for p in formula.atoms(sympy.Pow)
+        )
+        if not any(map(is_undefined, formulas)):
             splits = [[alternatives(factor) for factor in equation] for equation in after]
             kept = [
                 [f for part in split for f in part or ()] for split in splits if None not in split
@@ -186,8 +172,7 @@ class _Search:
         if box is None:
             return
         checks = [decide(where, box), self.defined(box)]
-        if exact is not None and None in checks:
-            values = [equation.xreplace(exact) for equation in self.equations]
+        if exact is not None and None in checks and (values := substituted(self.equations, exact)):
             zero = all(value == 0 for value in values)
             checks = [
                 decide(at(where, exact), {}),
@@ -225,16 +210,6 @@ class _Search:
         return False
 
 
-def at(condition: sympy.Basic, values: Values) -> sympy.Basic:
-    """A condition with values put in. SymPy may decide it only for rational numbers."""
-    if condition.is_Relational:
-        difference = (condition.lhs - condition.rhs).xreplace(values)
-        return type(condition)(difference, 0, evaluate=bool(difference.is_Rational))
-    if not condition.args:
-        return condition
-    return type(condition)(*(at(part, values) for part in condition.args))
-
-
 def _samples(symbols: Sequence[sympy.Symbol], region: Region) -> Iterator[Values]:
     """Points spread over a region, many of them near its point closest to the origin."""
     random = np.random.default_rng(0)
@@ -246,18 +221,3 @@ def _samples(symbols: Sequence[sympy.Symbol], region: Region) -> Iterator[Values
             value = anchor + (random.uniform(side.low, side.high) - anchor) * 0.1 ** (k % 6)
             sample[symbol] = sympy.Rational(float(np.float32(value)))
         yield sample
-
-
-def _contains(outer: Family, inner: Family) -> bool:
-    if outer.where not in (sympy.true, inner.where):
-        return False
-    rest = [zero.xreplace(inner.solved) for zero in outer.zeros]
-    return all(
-        zero in inner.equations or (not is_undefined(zero) and vanishes(zero)) for zero in rest
-    )
-
-
-def _lies_on(root: Root, family: Family) -> bool:
-    closure = family.where.replace(sympy.Gt, sympy.Ge).replace(sympy.Lt, sympy.Le)
-    values = [enclose(zero, root.box) for zero in family.zeros]
-    return all(v and v.holds(0) for v in values) and decide(closure, root.box) is not False

@@ -31,11 +31,18 @@ _DEEPEST = 6
 
 @dataclass(frozen=True)
 class Piece:
-    """Where generators have the values in `solved`, `equations` are zero, and `nonzero` not."""
+    """Where generators have the values in `solved`, `equations` are zero, and `nonzero` not.
+
+    Each equation takes away one dimension, except in a piece that was too singular to resolve:
+    that has at most `unresolved` dimensions.
+    """
 
     solved: dict[int, Polynomial]
     equations: tuple[Polynomial, ...]
     nonzero: tuple[Polynomial, ...]
+    poles: tuple[Polynomial, ...] = ()
+    positive: tuple[int, ...] = ()
+    unresolved: int | None = None
 
     @property
     def zeros(self) -> list[Polynomial]:
@@ -61,17 +68,26 @@ class Variety:
     certain: bool = True
 
 
-def solve(equations: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()) -> Variety:
-    """The real points where all `equations` vanish and none of the irreducible `nonzero` does."""
+def solve(
+    equations: Sequence[Polynomial],
+    nonzero: Sequence[Polynomial] = (),
+    positive: Sequence[int] = (),
+) -> Variety:
+    """The real points where all `equations` vanish and none of the irreducible `nonzero` does.
+
+    The generators at the indices `positive` are constants above zero, which equations fix.
+    """
     found = Variety()
     split = [factors(e) for e in equations if not e.is_zero()]
-    _split(split, Piece({}, (), tuple(nonzero)), equations[0].context(), found, 0)
+    whole = Piece({}, (), tuple(nonzero), tuple(nonzero), tuple(positive))
+    _split(split, whole, equations[0].context(), found, 0)
     found.pieces = [
         piece
         for piece in found.pieces
         if not any(_contains(other, piece) for other in found.pieces)
     ]
-    found.points = [p for p in found.points if not _on_a_piece(p, equations, found)]
+    points = [p for p in found.points if all(p.coordinates[i].sign() > 0 for i in positive)]
+    found.points = [p for p in points if not _on_a_piece(p, equations, found)]
     return found
 
 
@@ -87,7 +103,7 @@ def _split(
     for polynomial in single:
         for index in reversed(occurring([polynomial])):
             value = solved_for(polynomial, index)
-            if value is not None:
+            if value is not None and index not in piece.positive:
                 return _eliminate(index, value, equations, piece, context, found, depth)
     equations = [e for e in equations if len(e) > 1 and not any(f in single for f in e)]
     if not equations:
@@ -123,7 +139,8 @@ def _eliminate(
     if nonzero is not None:
         solved = {i: substitute(v, index, value) for i, v in piece.solved.items()} | {index: value}
         remaining = [e for e in map(factored, equations) if e is not None]
-        _split(remaining, Piece(solved, (), tuple(nonzero)), context, found, depth)
+        branch = replace(piece, solved=solved, equations=(), nonzero=tuple(nonzero))
+        _split(remaining, branch, context, found, depth)
 
 
 def _independent(polynomials: Sequence[Polynomial]) -> tuple[Polynomial, ...]:
@@ -182,23 +199,26 @@ def _finish_continuum(
     simplifies = any(
         len(parts := factors(p)) > 1
         or parts[0].total_degree() < p.total_degree()
-        or any(solved_for(p, i) is not None for i in occurring([p]))
+        or any(solved_for(p, i) is not None for i in occurring([p]) if i not in piece.positive)
         for p in basis
         if not p.is_constant()
     )
     if simplifies and depth < _DEEPEST and (len(equations) > codimension or depth < 2):
         return _split([factors(p) for p in (*basis, *equations)], piece, context, found, depth + 1)
     if len(equations) > codimension:
-        unknowns = occurring([*equations, *basis, *piece.nonzero])
+        # Fewer equations may add points at poles, and nowhere else.
+        poles = [piece.reduce(pole) for pole in piece.poles]
+        unknowns = occurring([*equations, *basis, *poles])
         for chosen in itertools.combinations(distinct([*equations, *basis]), codimension):
-            if all(map(Ideal(chosen, unknowns, piece.nonzero).contains, equations)):
+            if all(map(Ideal(chosen, unknowns, poles).contains, equations)):
                 equations = chosen
                 break
     piece = replace(piece, equations=equations)
     if len(equations) > codimension or depth >= _DEEPEST:
         real = _has_real_point(piece, None)
         found.certain &= real is False
-        found.pieces += [piece] if real else []
+        most = context.nvars() - len(piece.solved) - codimension
+        found.pieces += [replace(piece, unresolved=most)] if real else []
         return None
     minors = _minors(equations)
     real = _has_real_point(piece, minors)
@@ -220,6 +240,7 @@ def _has_real_point(piece: Piece, minors: Sequence[Polynomial] | None) -> bool |
     x = signs.unknowns(piece.equations[0].context().nvars(), context)
     constraints = [signs.term(p, x) == 0 for p in piece.equations]
     constraints += [signs.term(p, x) != 0 for p in piece.nonzero]
+    constraints += [x[i] > 0 for i in piece.positive]
     if minors is not None:
         constraints.append(z3.Or(*(signs.term(p, x) != 0 for p in minors), context))
     answer = signs.solve(constraints, context)

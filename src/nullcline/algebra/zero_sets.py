@@ -1,6 +1,6 @@
 """Splitting an equation that is not rational into simpler ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy
 
@@ -31,10 +31,47 @@ def is_undefined(formula: sympy.Expr) -> bool:
     return bool(formula.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I))
 
 
+def substituted(
+    formulas: Sequence[sympy.Expr], values: Mapping[sympy.Expr, sympy.Expr]
+) -> list[sympy.Expr] | None:
+    """The formulas with values put in; None if a comparison in them then has no meaning."""
+    try:
+        return [formula.xreplace(values) for formula in formulas]
+    except (TypeError, ValueError):
+        return None
+
+
+def at(condition: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Basic:
+    """A condition with values put in. SymPy may decide it only for rational numbers."""
+    if condition.is_Relational:
+        (difference,) = substituted([condition.lhs - condition.rhs], values) or [sympy.nan]
+        # An unknown in the place of an undefined value leaves the relation undecided.
+        difference = sympy.Dummy() if is_undefined(difference) else difference
+        return type(condition)(difference, 0, evaluate=bool(difference.is_Rational))
+    if not condition.args:
+        return condition
+    return type(condition)(*(at(part, values) for part in condition.args))
+
+
+def real_where(formula: sympy.Basic) -> list[sympy.Basic]:
+    """What the logarithms and roots of a formula demand, apart from those inside an `if`."""
+    if isinstance(formula, sympy.Piecewise) or not formula.free_symbols:
+        return []
+    found = [condition for part in formula.args for condition in real_where(part)]
+    if isinstance(formula, sympy.log):
+        found.append(formula.args[0] > 0)
+    elif formula.is_Pow and formula.exp.is_Rational and not formula.exp.is_Integer:
+        found.append(formula.base >= 0 if formula.exp > 0 else formula.base > 0)
+    elif isinstance(formula, sympy.asin | sympy.acos):
+        found += [formula.args[0] >= -1, formula.args[0] <= 1]
+    return found
+
+
 def first_switch(formulas: Sequence[sympy.Expr]) -> sympy.Expr | None:
-    """An outermost part that is given by cases, if there is one."""
+    """An outermost part that is given by cases, if there is one. An `if` comes first."""
     parts = (part for formula in formulas for part in sympy.preorder_traversal(formula))
-    return next((part for part in parts if isinstance(part, _SWITCHES)), None)
+    switches = [part for part in parts if isinstance(part, _SWITCHES)]
+    return min(switches, key=lambda part: not isinstance(part, sympy.Piecewise), default=None)
 
 
 def cases(switch: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Basic]]:
@@ -69,7 +106,10 @@ def alternatives(formula: sympy.Expr) -> list[sympy.Expr] | None:
     for function, quotient in _QUOTIENTS.items():
         formula = formula.replace(function, quotient)
     ring = Ring([formula])
-    numerator = ring.numerator(formula)
+    try:
+        numerator = ring.numerator(formula)
+    except ZeroDivisionError:
+        return []
     if numerator.is_zero():
         return None
     found = [part for factor in factors(numerator) for part in _simpler(ring.formula(factor))]

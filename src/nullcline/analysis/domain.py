@@ -79,11 +79,20 @@ def find_domain(model: Model) -> Domain:
         nonnegative, reason = model.states, "no state can cross zero"
     else:
         own = {x: [a for a in stated if a.free_symbols == {x}] for x in model.variables}
-        nonnegative = tuple(x.name for x, given in own.items() if given and proves(x >= 0, given))
+        nonnegative = tuple(x.name for x, given in own.items() if _assumed_nonnegative(x, given))
         reason = "the model assumes so" if nonnegative == model.states else obstacle
     plain = [form for name in nonnegative for form in _at_least_zero(model.symbol(name))]
     assumed = tuple(a for a in stated if a not in plain)
     return Domain(nonnegative, assumed, reason, kept=obstacle is None)
+
+
+def _assumed_nonnegative(state: sympy.Symbol, assumptions: list[sympy.Basic]) -> bool:
+    if any(a in _at_least_zero(state) for a in assumptions):
+        return True
+    try:
+        return bool(assumptions) and proves(state >= 0, assumptions)
+    except OutOfTime:
+        return False
 
 
 def _at_least_zero(symbol: sympy.Symbol) -> tuple[sympy.Basic, sympy.Basic]:
@@ -123,7 +132,7 @@ def _crosses_zero(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.Basic
     }
     try:
         on_edge = rate.xreplace(logs).xreplace({state: sympy.S.Zero})
-    except TypeError:  # a condition of `if` compares an undefined value
+    except (TypeError, ValueError):  # `if`, `min` or `max` compares an undefined value
         return None
     if on_edge == 0:
         return False

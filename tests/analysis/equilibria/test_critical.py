@@ -67,5 +67,49 @@ def test_the_hopf_point_of_lorenz_is_subcritical():
     assert found[2].eigenvalues[0].real == 0 and "weak focus" in found[2].reason
 
 
-def test_a_double_zero_is_left_open():
-    assert at_origin("x' = y; y' = x^2 - x y").stability == "undecided"
+@pytest.mark.parametrize(
+    ("force", "kind", "stability"),
+    [
+        ("-x^3", "center", "neutral"),
+        ("x^2 - x y", "degenerate", "unstable"),
+        ("x^3 + x y", "saddle", "unstable"),
+        ("x^4 + x y", "saddle-node", "unstable"),
+        ("-x^3 - x^2 y", "spiral", "stable"),
+        ("-x^3 + x y + x^2 y", "degenerate", "undecided"),
+        ("-x^3 + 3 x y", "degenerate", "unstable"),
+        ("-x^5 - 3 x^2 y", "spiral", "stable"),
+        ("-x^5 - 4 x^2 y", "node", "stable"),
+        ("-x^7 + x^2 y", "node", "unstable"),
+    ],
+)
+def test_a_nilpotent_point_keeps_its_type_in_other_coordinates(force, kind, stability):
+    # With x = u + v and y = v + (u + v)^2, the curve on which x rests is no longer straight.
+    bent = f"x = u + v; y = v + x^2; v' = {force} - 2 x y; u' = y - v'; assume u real"
+    plain = at_origin(f"x' = y; y' = {force}" + REAL)
+    assert (plain.kind, plain.stability) == (kind, stability)
+    assert (at_origin(bent).kind, at_origin(bent).stability) == (kind, stability)
+
+
+def test_a_nilpotent_spiral_agrees_with_integration():
+    found = at_origin("x' = y + x^3; y' = -x^3 - 2 x^2 y + y^2")
+    run = solve_ivp(
+        lambda _, s: (s[1] + s[0] ** 3, -(s[0] ** 3) - 2 * s[0] ** 2 * s[1] + s[1] ** 2),
+        (0, 900),
+        (0.05, 0),
+        rtol=1e-9,
+        atol=1e-12,
+    )
+    assert found.stability == "unstable" and np.abs(run.y[0]).max() > 0.055
+
+
+def test_the_domain_can_hide_the_orbits_that_leave_a_nilpotent_point():
+    assert at_origin("x' = y; y' = x^2").stability == "unstable"
+    assert at_origin("x' = y - x^2; y' = -y^2").stability != "unstable"
+
+
+def test_an_edge_with_no_normal_does_not_prove_instability():
+    assert at_origin("x' = x^2; assume x^3 <= 0").stability != "unstable"
+
+
+def test_a_zero_jacobian_in_the_plane_is_left_open():
+    assert at_origin("x' = x^2 - y^2; y' = 2 x y").stability == "undecided"

@@ -6,11 +6,11 @@ from contextlib import suppress
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, share
-from nullcline.algebra.inequalities import all_positive
+from nullcline.algebra.inequalities import all_positive, balanced, fixed_sign
 from nullcline.algebra.matrices import characteristic, hurwitz
-from nullcline.algebra.polynomials import factored, is_small
-from nullcline.algebra.signs import possible
-from nullcline.algebra.zero_sets import first_switch, is_undefined
+from nullcline.algebra.polynomials import Ring, distinct, factored, factors, is_small
+from nullcline.algebra.signs import possible, proves
+from nullcline.algebra.zero_sets import first_switch, is_undefined, substituted
 from nullcline.analysis.equilibria.results import Continuum
 from nullcline.analysis.equilibria.system import System
 from nullcline.model.evidence import Evidence
@@ -23,22 +23,32 @@ def describe(
     zeros: Sequence[sympy.Expr],
     solved: Mapping[sympy.Expr, sympy.Expr],
     where: sympy.Basic = sympy.true,
+    dimension: int | None = None,
+    feasible: bool | None = None,
+    regular: bool = True,
 ) -> Continuum:
-    """The continuum on which `zeros` vanish; `solved` is those of them that give a state."""
-    feasible = True
-    if system.conditions:
-        feasible = (
-            possible([*(sympy.Eq(z, 0) for z in zeros), where, *system.conditions]) is not False
-        )
+    """The continuum on which `zeros` vanish; `solved` is those of them that give a state.
+
+    `feasible` is None if it is not known to reach the domain, and `regular` says that its
+    dimension is proved.
+    """
+    size = len(system.variables)
+    dimension = size - len(zeros) if dimension is None else dimension
     attracts = None
-    if feasible and len(system.variables) <= _MOST_STATES and first_switch(system.rates) is None:
-        on_it = [c.xreplace(solved) for c in system.conditions]
+    if (
+        regular
+        and feasible is not False
+        and size <= _MOST_STATES
+        and first_switch(system.rates) is None
+    ):
+        on_it = [*system.conditions, where, *(sympy.Eq(zero, 0) for zero in zeros)]
+        on_it = [c for c in substituted(on_it, solved) or () if c is not sympy.true]
         with suppress(OutOfTime), share(0.2):
             jacobian = system.jacobian.xreplace(solved)
-            attracts = attracting_part(jacobian, len(zeros), on_it, system.variables)
+            attracts = attracting_part(jacobian, size - dimension, on_it, system.variables)
     equations = (*zeros, *(system.level.equations if system.level else ()))
-    dimension = len(system.variables) - len(zeros)
-    return Continuum(equations, dimension, feasible, Evidence.PROVED, attracts, where)
+    evidence = Evidence.PROVED if regular and feasible is not None else Evidence.UNDECIDED
+    return Continuum(equations, dimension, feasible is not False, evidence, attracts, where)
 
 
 def attracting_part(
@@ -54,4 +64,15 @@ def attracting_part(
     if not 0 < codimension <= 4 or is_undefined(jacobian) or not is_small(list(jacobian)):
         return None
     tests = [factored(t) for t in hurwitz(characteristic(jacobian.tolist())[: codimension + 1])]
-    return None if 0 in tests else all_positive(tests, given, states)
+    if 0 in tests or any(proves(sympy.Eq(test, 0), given) for test in tests):
+        return None
+    part = all_positive(tests, given, states)
+    if part is sympy.false:
+        return part
+    # A factor that never changes sign still stops the attraction where it is zero.
+    ring = Ring(tests)
+    for factor in map(ring.formula, distinct(f for t in tests for f in factors(ring.numerator(t)))):
+        if possible([*given, part, sympy.Eq(factor, 0)]) is not False:
+            sign = fixed_sign(factor, given)
+            part &= balanced(sign * factor) if sign else sympy.Ne(factor, 0)
+    return part

@@ -8,6 +8,7 @@ import sympy
 from nullcline.algebra.budget import OutOfTime, share
 from nullcline.algebra.intervals import Interval
 from nullcline.algebra.matrices import kernel
+from nullcline.algebra.nilpotent import leading_terms
 from nullcline.algebra.normal_forms import Series, conserved_form, first_drift, monomials
 from nullcline.algebra.numbers import Number
 from nullcline.algebra.spectrum import Eigenvalue
@@ -59,6 +60,8 @@ def _nonlinear(system: System, spectrum: Sequence[Eigenvalue], germ: Germ) -> Ve
     if simple and others < 1 and not system.jacobian.free_symbols and 0 not in critical:
         reason = "the equations are linear, and their imaginary eigenvalues are simple"
         return Verdict(Kind.CENTER, Stability.NEUTRAL, Evidence.PROVED, reason)
+    if critical == [0, 0] and len(spectrum) == 2:
+        return _nilpotent(system, germ)
     if not simple or len(critical) > 2:
         return None
     if len(spectrum) == len(critical) == 2 and (
@@ -66,7 +69,7 @@ def _nonlinear(system: System, spectrum: Sequence[Eigenvalue], germ: Germ) -> Ve
     ):
         return center
     rates, order = germ.series(_HIGHEST_ORDER)
-    if not rates:
+    if not any(rates):
         return None
     one = next(value for rate in rates for value in rate.values()) ** 0
     form = conserved_form(rates, len(critical), one)
@@ -104,6 +107,36 @@ def center_verdict(
     return Verdict(Kind.CENTER, Stability.NEUTRAL, Evidence.PROVED, reason)
 
 
+def _nilpotent(system: System, germ: Germ) -> Verdict | None:
+    """Andronov's classification of a double zero eigenvalue with one eigenvector."""
+    rates, order = germ.series(_HIGHEST_ORDER)
+    terms = leading_terms(rates, order) if any(rates) else None
+    if terms is None:
+        return None
+    a, b, k, n = terms.a, terms.b, terms.k, terms.n
+    reason = f"both eigenvalues are zero; the terms up to order {k} make"
+    if k % 2 == 0 and n < k // 2:
+        kind, shape = Kind.SADDLE_NODE, "a saddle-node"
+    elif k % 2 == 0:
+        kind, shape = Kind.DEGENERATE, "a cusp"
+    elif a.sign() > 0:
+        kind, shape = Kind.SADDLE, "a saddle"
+    else:
+        turns = n > k // 2 or (n == k // 2 and (b * b + a * (2 * k + 2)).sign() < 0)
+        if n % 2 == 0:
+            stability = Stability.STABLE if b.sign() < 0 else Stability.UNSTABLE
+            kind = Kind.SPIRAL if turns else Kind.NODE
+            return Verdict(kind, stability, Evidence.PROVED, f"{reason} a {kind}")
+        if turns:
+            center = center_verdict(system, germ.box, germ.exact)
+            return center or undecided(f"{reason} a center or a spiral")
+        kind, shape = Kind.DEGENERATE, "a sector of loops"
+    # Only separatrices stay near a cusp or a saddle, but a whole sector stays near the others.
+    if shape not in ("a cusp", "a saddle") and germ.normals() != []:
+        return undecided(f"{reason} {shape}, but the orbits that leave may lie outside the domain")
+    return Verdict(kind, Stability.UNSTABLE, Evidence.PROVED, f"{reason} {shape}")
+
+
 def _repelling_side(rates: Sequence[Series], form: Series, sign: int) -> list[Number]:
     """The direction along the center manifold in which the flow leaves."""
     zero, steps = next(iter(form.values())) * 0, monomials(len(rates), 1)
@@ -117,7 +150,7 @@ def _saddle_node(
 ) -> Verdict:
     reason = f"one eigenvalue is zero; along it, the terms of order {order} attract from one side"
     normals = germ.normals() if others < 1 else []
-    if normals is None:
+    if normals is None or not all(map(any, normals)):
         return undecided(f"{reason}, and the other side may lie outside the domain")
     slopes = [sum((a * b for a, b in zip(n, away, strict=True)), away[0] * 0) for n in normals]
     if all(slope.sign() >= 0 for slope in slopes):

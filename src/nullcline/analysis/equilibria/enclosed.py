@@ -11,13 +11,15 @@ import sympy
 from nullcline.algebra import transcendental
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import decide, enclose
+from nullcline.algebra.families import Family, Root
 from nullcline.algebra.intervals import Interval
 from nullcline.algebra.matrices import determinant
 from nullcline.algebra.normal_forms import Series
 from nullcline.algebra.numbers import RATIONALS, Number
 from nullcline.algebra.polynomials import to_flint
+from nullcline.algebra.signs import possible, proves
 from nullcline.algebra.spectrum import Eigenvalue, enclosed_spectrum, exact_spectrum
-from nullcline.algebra.transcendental import Root
+from nullcline.algebra.zero_sets import at, real_where, substituted
 from nullcline.analysis.equilibria.classification import (
     Verdict,
     assemble,
@@ -27,7 +29,7 @@ from nullcline.analysis.equilibria.classification import (
 )
 from nullcline.analysis.equilibria.continua import describe
 from nullcline.analysis.equilibria.critical import Germ, center_verdict, full_verdict
-from nullcline.analysis.equilibria.results import Equilibrium, Findings, Kind, Stability
+from nullcline.analysis.equilibria.results import Continuum, Equilibrium, Findings, Kind, Stability
 from nullcline.analysis.equilibria.system import System
 from nullcline.model.calculus import derivative
 from nullcline.model.evidence import Evidence
@@ -43,9 +45,10 @@ def enclosed_search(system: System, region: Mapping[str, tuple[float, float]]) -
         )
         for name, (low, high) in region.items()
     }
-    solutions = transcendental.solve(system.rates, {x: sides[x.name] for x in system.variables})
+    box = {x: sides[x.name] for x in system.variables}
+    solutions = transcendental.solve(system.rates, box)
     equilibria = tuple(_classify(system, root) for root in solutions.roots)
-    continua = tuple(describe(system, f.zeros, f.solved, f.where) for f in solutions.families)
+    continua = tuple(_continuum(system, family, box) for family in solutions.families)
     if not solutions.unresolved:
         return Findings(equilibria, continua, Evidence.PROVED)
     note = (
@@ -55,6 +58,19 @@ def enclosed_search(system: System, region: Mapping[str, tuple[float, float]]) -
     return Findings(equilibria, continua, Evidence.UNDECIDED, (note,))
 
 
+def _continuum(system: System, family: Family, box: Mapping[sympy.Symbol, Interval]) -> Continuum:
+    given = [*(sympy.Eq(zero, 0) for zero in family.zeros), *system.conditions]
+    demands = dict.fromkeys(c for rate in system.rates for c in real_where(rate))
+    where = sympy.And(family.where, *(c for c in demands if not proves(c, given)))
+    feasible: bool | None = True
+    inside = at(sympy.And(*system.conditions), family.solved)
+    if system.conditions and possible([*given, where]) is False:
+        feasible = False
+    elif system.conditions and not transcendental.reaches(family, system.rates, box, inside):
+        feasible = None
+    return describe(system, family.zeros, family.solved, where, feasible=feasible)
+
+
 def _classify(system: System, root: Root) -> Equilibrium:
     checkpoint()
     exact, bounds = None, [enclose(c, root.box) for c in system.coordinates]
@@ -62,7 +78,7 @@ def _classify(system: System, root: Root) -> Equilibrium:
     if root.exact is not None:
         exact = [c.xreplace(root.exact) for c in system.coordinates]
         bounds = [enclose(c, {}) for c in exact]
-        inside = [decide(transcendental.at(c, root.exact), {}) for c in system.conditions]
+        inside = [decide(at(c, root.exact), {}) for c in system.conditions]
     point = [side.middle if side else math.nan for side in bounds]
     if exact is not None:
         point = [float(c) if c.is_Rational else x for c, x in zip(exact, point, strict=True)]
@@ -79,7 +95,9 @@ def _linearize(
     size = len(system.variables)
     values = [enclose(rate, root.box) for rate in system.rates]
     smooth = all(value and value.smooth for value in values)
-    written = system.jacobian.xreplace(root.exact) if root.exact is not None and smooth else None
+    written = None
+    if root.exact is not None and smooth and (known := substituted([system.jacobian], root.exact)):
+        (written,) = known
     entries = [enclose(e, root.box) for e in (system.jacobian if written is None else written)]
     slopes = [entry for entry in entries if entry and entry.finite]
     if not smooth or len(slopes) < len(entries):
@@ -131,7 +149,7 @@ def _germ(system: System, root: Root, feasible: bool) -> Germ:
     def series(order: int) -> tuple[list[Series], int]:
         order = min(order, _HIGHEST_DERIVATIVE)
         rates = [_taylor(rate, exact, order) for rate in system.rates]
-        return ([] if None in rates or not any(rates) else [r or {} for r in rates]), order
+        return ([] if None in rates else [r or {} for r in rates]), order
 
     def normals() -> list[list[Number]] | None:
         found = []
@@ -155,7 +173,8 @@ def _taylor(
     for degree in range(order + 1):
         for powers, slope in layer.items():
             checkpoint()
-            value = slope.xreplace(point) / math.prod(map(math.factorial, powers))
+            (value,) = substituted([slope], point) or [sympy.nan]
+            value /= math.prod(map(math.factorial, powers))
             if not value.is_Rational:
                 return None
             if value != 0:

@@ -12,13 +12,14 @@ from nullcline.algebra.intervals import Interval
 from nullcline.algebra.normal_forms import Series, taylor
 from nullcline.algebra.numbers import Number, Point
 from nullcline.algebra.polynomials import Ring, generators_of
-from nullcline.algebra.signs import compare, sides
+from nullcline.algebra.signs import compare, possible, sides
 from nullcline.algebra.spectrum import exact_spectrum
 from nullcline.analysis.equilibria.classification import assemble
 from nullcline.analysis.equilibria.continua import describe
 from nullcline.analysis.equilibria.critical import Germ, full_verdict
-from nullcline.analysis.equilibria.results import Equilibrium, Findings
+from nullcline.analysis.equilibria.results import Continuum, Equilibrium, Findings
 from nullcline.analysis.equilibria.system import System
+from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 
 _MOST_STATES_WRITTEN_EXACTLY = 6
@@ -40,30 +41,25 @@ def is_rational(system: System) -> bool:
 
 def exact_search(system: System) -> Findings:
     """All real equilibria."""
-    algebra = _Algebra(system)
+    try:
+        algebra = _Algebra(system)
+    except ZeroDivisionError as error:
+        raise InputError("A rate divides by a formula that is always zero.") from error
     ring = algebra.ring
     # A constant such as √2 is one more unknown, with g² = 2 and g > 0.
     constants = ring.generators[len(system.variables) :]
     radicals = [ring.numerator(g) ** g.exp.q - ring.numerator(g.base**g.exp.p) for g in constants]
     variety = varieties.solve(
-        [*(top for top, _ in algebra.rates), *radicals], ring.poles(system.rates)
+        [*(top for top, _ in algebra.rates), *radicals],
+        ring.poles(system.rates),
+        positive=range(len(system.variables), len(ring.generators)),
     )
-    points = [
-        point
-        for point in variety.points
-        if all(number.sign() > 0 for number in point.coordinates[len(system.variables) :])
-    ]
-    continua = []
-    for piece in variety.pieces:
-        zeros = [zero for zero in map(ring.formula, piece.zeros) if zero != 0]
-        if not any(zero.is_number for zero in zeros):
-            solved = {ring.generators[i]: ring.formula(v) for i, v in piece.solved.items()}
-            continua.append(describe(system, zeros, solved))
-    equilibria = tuple(map(algebra.classify, points))
+    continua = tuple(algebra.continuum(piece) for piece in variety.pieces)
+    equilibria = tuple(algebra.classify(point) for point in variety.points)
     if variety.certain:
-        return Findings(equilibria, tuple(continua), Evidence.PROVED)
+        return Findings(equilibria, continua, Evidence.PROVED)
     note = "Part of the set of equilibria is too singular to resolve, so some may be missing."
-    return Findings(equilibria, tuple(continua), Evidence.UNDECIDED, (note,))
+    return Findings(equilibria, continua, Evidence.UNDECIDED, (note,))
 
 
 class _Algebra:
@@ -90,6 +86,26 @@ class _Algebra:
             return bool(signs[1] and compare(signs[0] * signs[1], condition.rel_op))
         parts = (sympy.true if self.holds(part, point) else sympy.false for part in condition.args)
         return bool(condition.func(*parts) if condition.args else condition)
+
+    def continuum(self, piece: varieties.Piece) -> Continuum:
+        ring, system = self.ring, self.system
+        zeros = [zero for zero in map(ring.formula, piece.zeros) if not zero.is_number]
+        solved = {ring.generators[i]: ring.formula(value) for i, value in piece.solved.items()}
+        dimension = piece.unresolved or len(ring.generators) - len(piece.zeros)
+        feasible = self.reaches_domain(zeros) if system.conditions else True
+        regular = piece.unresolved is None
+        return describe(system, zeros, solved, sympy.true, dimension, feasible, regular)
+
+    def reaches_domain(self, zeros: list[sympy.Expr]) -> bool | None:
+        ring, system = self.ring, self.system
+        conditions = [*(sympy.Eq(zero, 0) for zero in zeros), *system.conditions]
+        conditions += [sympy.Ne(ring.formula(pole), 0) for pole in ring.poles(system.rates)]
+        constants = set().union(*(generators_of(s) for c in conditions for s in sides(c)))
+        names = {g: sympy.Dummy() for g in constants if g.is_number and g.is_Pow}
+        conditions = [condition.xreplace(names) for condition in conditions]
+        for g, name in names.items():
+            conditions += [name > 0, sympy.Eq(name**g.exp.q, g.base**g.exp.p)]
+        return possible(conditions)
 
     def classify(self, point: Point) -> Equilibrium:
         checkpoint()

@@ -64,6 +64,11 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
                 findings = bounded(enclosed_search, system, region, small=small)
     if findings.complete is not Evidence.PROVED and not findings.continua:
         findings = _with_more(findings, numerical_search(system, region, confined=not rational))
+    notes = [
+        f"The assumption {model.text(constraint)} decides only which equilibria are feasible. "
+        "Kind and stability also count the starts that break it."
+        for constraint in system.constraints
+    ]
     return Equilibria(
         model=model,
         equilibria=tuple(sorted(findings.equilibria, key=_order)),
@@ -72,7 +77,7 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
         region=None if rational else region,
         domain=domain,
         level=level,
-        notes=findings.notes,
+        notes=(*findings.notes, *notes),
     )
 
 

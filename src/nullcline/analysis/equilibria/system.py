@@ -8,7 +8,7 @@ import sympy
 from numpy.typing import NDArray
 
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import Domain
+from nullcline.analysis.domain import Domain, known_values
 from nullcline.model.calculus import derivative, jacobian
 from nullcline.model.model import Model
 
@@ -37,7 +37,19 @@ class System:
     @cached_property
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """The domain, in the free variables."""
-        return tuple(map(self.restrict, self.domain.conditions))
+        return tuple(map(self.restrict, (*self.domain.conditions, *self.constraints)))
+
+    @cached_property
+    def constraints(self) -> tuple[sympy.Basic, ...]:
+        """The assumed equations between states that the level set does not stand for."""
+        states, values = set(self.model.variables), known_values(self.model)
+        equations = [a.xreplace(values) for a in self.model.assumptions]
+        return tuple(
+            e
+            for e in equations
+            if isinstance(e, sympy.Eq) and e.free_symbols and e.free_symbols <= states
+            if not self.level or jacobian([e.lhs - e.rhs], self.model.variables).free_symbols
+        )
 
     @cached_property
     def faces(self) -> tuple[sympy.Expr, ...]:
