@@ -1,7 +1,29 @@
 """Limit cycles and neutral families, with proof that they exist or that there are none."""
 
 from nullcline.analysis.cycles.numerical import closed_orbits
-from nullcline.analysis.cycles.results import Cycles, Family, LimitCycle
+from nullcline.analysis.cycles.portrait import with_cycles
+from nullcline.analysis.cycles.results import (
+    Argument,
+    Cycles,
+    Family,
+    LimitCycle,
+    NoCycles,
+    TrappingRegion,
+)
+from nullcline.analysis.cycles.search import cycles_given, find_cycles
 from nullcline.analysis.cycles.shooting import PeriodicOrbit, refine_orbit
 
-__all__ = ["Cycles", "Family", "LimitCycle", "PeriodicOrbit", "closed_orbits", "refine_orbit"]
+__all__ = [
+    "Argument",
+    "Cycles",
+    "Family",
+    "LimitCycle",
+    "NoCycles",
+    "PeriodicOrbit",
+    "TrappingRegion",
+    "closed_orbits",
+    "cycles_given",
+    "find_cycles",
+    "refine_orbit",
+    "with_cycles",
+]

@@ -95,6 +95,7 @@ class Ray:
         return Lap(distance, np.nan)
 
     def _escaped(self, _: Points, states: Points) -> Mask:
+        checkpoint()
         offsets = (self.chart.project(states) - self.center) / self.box.span
         return np.asarray(np.abs(offsets).max(axis=-1) > _ESCAPE)
 

@@ -1,0 +1,63 @@
+"""Cycles as parts of a phase portrait."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box
+from nullcline.analysis.cycles.results import Cycles
+from nullcline.analysis.equilibria import Stability
+from nullcline.analysis.framing import frame_chart, tidy_box
+from nullcline.analysis.phase_portrait import Cycle, Field, Marker, PhasePortrait, phase_portrait
+
+# Of the view's side.
+_ARROW_SPACING = 0.3
+
+
+def with_cycles(portrait: PhasePortrait, cycles: Cycles) -> PhasePortrait:
+    """The portrait with the limit cycles on it, as far as they lie in its view."""
+    columns = [cycles.model.states.index(name) for name in portrait.axes] if len(cycles) else []
+    drawn = (
+        Cycle(piece, cycle.stability is Stability.STABLE)
+        for cycle in cycles
+        for piece in portrait.box.clip(cycle.points[:, columns])
+    )
+    return replace(portrait, cycles=tuple(drawn))
+
+
+def whole_portrait(cycles: Cycles) -> PhasePortrait:
+    """The model's portrait, in a view that holds every limit cycle unless the model sets one."""
+    model = cycles.model
+    if len(cycles):
+        chart = Chart(model, cycles.equilibria)
+        model = model.with_view(_holding(chart, cycles).view(chart.axes))
+    return with_cycles(phase_portrait(model, cycles.equilibria), cycles)
+
+
+def ring_portrait(cycles: Cycles) -> PhasePortrait:
+    """Planar cycles and equilibria alone. The field is the flow on the trapping regions' edges."""
+    chart = Chart(cycles.model, cycles.equilibria)
+    box = _holding(chart, cycles)
+    edges = [edge for cycle in cycles if cycle.trap for edge in cycle.trap.outlines()]
+    spaced = (box.resample(edge, _ARROW_SPACING)[1:] for edge in edges)
+    points = np.vstack([np.empty((0, 2)), *spaced])
+    points = points[box.holds(points)]
+    markers = tuple(
+        Marker(equilibrium, number, chart.project(equilibrium.point))
+        for number, equilibrium in enumerate(cycles.equilibria or (), start=1)
+        if equilibrium.feasible and box.holds(chart.project(equilibrium.point))
+    )
+    field = Field(points, chart.rates(points))
+    bare = PhasePortrait(cycles.model, chart.axes, box.view(chart.axes), equilibria=markers)
+    return with_cycles(replace(bare, field=field), cycles)
+
+
+def _holding(chart: Chart, cycles: Cycles) -> Box:
+    box = Box.of(cycles.view or frame_chart(chart, cycles.equilibria), chart.axes)
+    for cycle in cycles:
+        points = cycle.trap.outlines()[1] if cycle.trap else chart.project(cycle.points)
+        if not box.holds(points).all():
+            own = Box(points.min(axis=0), points.max(axis=0)).padded(0.05)
+            box = tidy_box(chart, Box(np.minimum(box.low, own.low), np.maximum(box.high, own.high)))
+    return box

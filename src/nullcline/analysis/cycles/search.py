@@ -1,0 +1,113 @@
+"""Finding cycles or ruling them out, with whatever the budget allows."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.algebra.polynomials import is_small
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.conservation import find_level
+from nullcline.analysis.curves import Box, Points, View
+from nullcline.analysis.cycles.annulus import propose_rings
+from nullcline.analysis.cycles.exclusion import exclude_cycles, interior, rational_sink
+from nullcline.analysis.cycles.numerical import closed_orbits
+from nullcline.analysis.cycles.region import Region
+from nullcline.analysis.cycles.results import Cycles, Family, LimitCycle, NoCycles
+from nullcline.analysis.cycles.trapping import verify_ring
+from nullcline.analysis.domain import find_domain
+from nullcline.analysis.equilibria import Equilibria, Stability, find_equilibria
+from nullcline.analysis.framing import frame_chart
+from nullcline.model.errors import InputError
+from nullcline.model.model import Model
+
+_PROOF_SECONDS = 5.0
+_NO_TIME = "The budget ended before the search did. A larger one may find or prove more."
+
+
+def find_cycles(model: Model, *, budget: float | None = None) -> Cycles:
+    """The limit cycles and neutral families of a model, or a proof that it has no closed orbit.
+
+    In the plane, stable and unstable cycles are sought, and each is proved to exist by a trapping
+    region where one can be verified. With more states, only attracting cycles are sought. If
+    parameters have no value, only a proof that holds for all their values is sought.
+    """
+    require_autonomous(model)
+    with time_limit(budget):
+        with share(0.5):
+            equilibria = None if model.missing else find_equilibria(model)
+        return cycles_given(model, equilibria)
+
+
+def require_autonomous(model: Model) -> None:
+    if not model.autonomous:
+        raise InputError(
+            f"The rates depend on the time {model.time}, so the flow has no fixed phase portrait.",
+            "Use simulate, or hold the forcing constant.",
+        )
+
+
+def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None = None) -> Cycles:
+    """`find_cycles` within the enclosing budget, from equilibria and a view that are already known.
+
+    `equilibria` is None for a model whose parameters lack values.
+    """
+    with time_limit(None):
+        level = equilibria.level if equilibria is not None else None
+        if equilibria is None and (model.start or model.assumptions):
+            with suppress(OutOfTime), share(0.3):
+                level = bounded(find_level, model, small=is_small(model.rates))
+        domain = find_domain(model) if equilibria is None else equilibria.domain
+        region = interior(model, domain, level)
+        result = Cycles(model, level.free if level else model.states, level, equilibria=equilibria)
+        if proof := _proof(region, equilibria, thorough=equilibria is None):
+            return replace(result, ruled_out=proof)
+        if equilibria is None:
+            return result
+        result = _search(result, equilibria, region, view)
+        if result.cycles or result.families:
+            return result
+        proof = _proof(region, equilibria, thorough=True)
+        return replace(result, ruled_out=proof, notes=() if proof else result.notes)
+
+
+def _proof(region: Region, equilibria: Equilibria | None, thorough: bool) -> NoCycles | None:
+    with suppress(OutOfTime), share(0.9 if thorough else 0.3, at_most=_PROOF_SECONDS):
+        return exclude_cycles(region, rational_sink(equilibria, region), thorough)
+    return None
+
+
+def _search(result: Cycles, equilibria: Equilibria, region: Region, view: View | None) -> Cycles:
+    chart = Chart(result.model, equilibria)
+    view = view or frame_chart(chart, equilibria)
+    found: list[LimitCycle | Family] = []
+    notes: tuple[str, ...] = ()
+    try:
+        with share(0.7):
+            for orbit in closed_orbits(chart, equilibria, Box.of(view, chart.axes)):
+                found.append(orbit)
+    except OutOfTime:
+        notes = (_NO_TIME,)
+    cycles = [cycle for cycle in found if isinstance(cycle, LimitCycle)]
+    rests = [equilibrium.point for equilibrium in equilibria]
+    cycles = [
+        _trapped(chart, region, cycle, [*rests, *(c.points[0] for c in cycles if c is not cycle)])
+        for cycle in cycles
+    ]
+    cycles.sort(key=lambda cycle: np.ptp(cycle.points, axis=0).tolist())
+    families = tuple(family for family in found if isinstance(family, Family))
+    return replace(result, cycles=tuple(cycles), families=families, view=view, notes=notes)
+
+
+def _trapped(chart: Chart, region: Region, cycle: LimitCycle, avoid: list[Points]) -> LimitCycle:
+    """The cycle with a verified trapping region, if one is found in time."""
+    if len(chart.axes) == 2 and cycle.stability is not Stability.UNDECIDED:
+        with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
+            for ring in propose_rings(chart, cycle, [chart.project(point) for point in avoid]):
+                if verify_ring(
+                    region.rates, region.variables, ring, chart.project(cycle.points[0])
+                ):
+                    return replace(cycle, trap=ring)
+    return cycle

@@ -1,0 +1,53 @@
+"""Candidate weights for a sum of functions whose rate should never be positive."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import sympy
+
+from nullcline.algebra.budget import checkpoint
+from nullcline.algebra.polynomials import Ring, to_sympy
+
+_MOST_SYSTEMS = 300
+
+Row = tuple[sympy.Expr, ...]
+
+
+def cancellations(changes: Sequence[sympy.Expr]) -> list[Row]:
+    """For each monomial that positive weights could cancel, its coefficient in each formula."""
+    ring = Ring(changes)
+    quotients = [ring.quotient(change) for change in changes]
+    common = ring.one
+    for _, bottom in quotients:
+        common *= bottom / common.gcd(bottom)
+    rows: dict[tuple[int, ...], list[sympy.Expr]] = {}
+    for index, (top, bottom) in enumerate(quotients):
+        for powers, value in (top * (common / bottom)).terms():
+            rows.setdefault(tuple(powers), [sympy.S.Zero] * len(changes))[index] = to_sympy(value)
+    by_degree = (rows[powers] for powers in sorted(rows, key=sum, reverse=True))
+    return [tuple(row) for row in by_degree if min(row) < 0 < max(row)]
+
+
+def candidate_weights(rows: Sequence[Row], count: int) -> Iterator[Row]:
+    """Equal weights, then each positive set that some of the linear conditions `rows` fix."""
+    ones = (sympy.S.One,) * count
+    yield ones
+    equal = [
+        tuple(sympy.Integer((k == i) - (k == i + 1)) for k in range(count))
+        for i in range(count - 1)
+    ]
+    pool = list(dict.fromkeys(_scaled(row) for row in (*rows, *equal)))
+    seen = {ones}
+    for chosen in itertools.islice(itertools.combinations(pool, count - 1), _MOST_SYSTEMS):
+        checkpoint()
+        kernel = sympy.Matrix(chosen).to_DM().to_field().nullspace().to_Matrix() if chosen else None
+        if kernel is not None and kernel.rows == 1:
+            weights = _scaled(tuple(kernel))
+            if weights not in seen and min(weights) > 0:
+                seen.add(weights)
+                yield weights
+
+
+def _scaled(row: Row) -> Row:
+    first = next(entry for entry in row if entry != 0)
+    return tuple(entry / first for entry in row)

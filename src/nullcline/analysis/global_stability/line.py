@@ -1,0 +1,81 @@
+"""With one free state, the sign of the rate between equilibria decides every start."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import sympy
+
+from nullcline.algebra.enclosure import enclose
+from nullcline.algebra.intervals import Interval
+from nullcline.analysis.cycles.region import Region
+from nullcline.analysis.equilibria import Equilibria, Equilibrium
+from nullcline.analysis.global_stability.results import Attraction
+from nullcline.model.evidence import Evidence
+
+_MOST_EQUILIBRIA = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Mark:
+    """An equilibrium, an end of the domain, or both. `place` is a Float if it is not exact."""
+
+    place: sympy.Expr
+    equilibrium: Equilibrium | None = None
+
+
+def along_line(region: Region, equilibria: Equilibria) -> tuple[list[Attraction], bool]:
+    """Where each stretch of an open interval goes, and whether all go to an equilibrium."""
+    if equilibria.continua or not region.is_smooth:
+        return [], False
+    (x,), marks = region.variables, _marks(region, equilibria)
+    if len(marks) > _MOST_EQUILIBRIA + 2:
+        return [], False
+    signs = [_sign(region, equilibria, low, high) for low, high in pairwise(marks)]
+    found, covered = [], 0
+    for index, mark in enumerate(marks):
+        from_below = index > 0 and signs[index - 1] > 0
+        from_above = index < len(signs) and signs[index] < 0
+        if (from_below or from_above) and (mark.equilibrium or mark.place.is_infinite):
+            low, high = marks[index - from_below].place, marks[index + from_above].place
+            starts = [] if low.is_infinite else [sympy.Gt(x, low)]
+            starts += [] if high.is_infinite else [sympy.Lt(x, high)]
+            direction = 0 if mark.equilibrium else 1 if from_below else -1
+            found.append(Attraction(mark.equilibrium, tuple(starts), direction=direction))
+            covered += 0 if direction else from_below + from_above
+    return found, covered == len(signs)
+
+
+def _marks(region: Region, equilibria: Equilibria) -> list[_Mark]:
+    (x,) = region.variables
+    roots = [(sympy.expand(x - face / face.diff(x)), face.diff(x)) for face in region.faces]
+    low = max((root for root, slope in roots if slope > 0), default=-sympy.oo)
+    high = min((root for root, slope in roots if slope < 0), default=sympy.oo)
+    marks = {low: _Mark(low), high: _Mark(high)}
+    for e in equilibria:
+        place = e.exact[x.name] if e.exact else sympy.Float(e.state[x.name])
+        if float(low) <= e.state[x.name] <= float(high):
+            marks[place] = _Mark(place, e)
+    return sorted(marks.values(), key=lambda mark: float(mark.place))
+
+
+def _sign(region: Region, equilibria: Equilibria, low: _Mark, high: _Mark) -> int:
+    """The sign that the rate provably has all the way between two marks, or 0."""
+    (x,), (rate,) = region.variables, region.rates
+    left, right = float(low.place), float(high.place)
+    first, last = (equilibria.region or {}).get(x.name, (-math.inf, math.inf))
+    if equilibria.complete is Evidence.PROVED and first <= left and right <= last:
+        if math.isinf(left):
+            middle = 0.0 if math.isinf(right) else right - abs(right) - 1
+        else:
+            middle = left + abs(left) + 1 if math.isinf(right) else (left + right) / 2
+        # Rounded equilibria this close together might not have the middle between them.
+        if not min(middle - left, right - middle) > 1e-9 * abs(middle):
+            return 0
+        value = enclose(rate, {x: Interval(middle, middle)})
+        return 0 if value is None else (value.low > 0) - (value.high < 0)
+    if low.place.is_Float or high.place.is_Float:
+        return 0
+    between = [] if math.isinf(left) else [x > low.place]
+    between += [] if math.isinf(right) else [x < high.place]
+    return next((sign for sign in (1, -1) if region.excludes(*between, sign * rate <= 0)), 0)

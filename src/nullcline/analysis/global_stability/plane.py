@@ -1,0 +1,159 @@
+"""Convergence in the plane, by the Poincaré-Bendixson theorem.
+
+A bounded trajectory among finitely many equilibria ends at one of them, on a closed orbit, or on a
+loop of equilibria and the orbits that join them. A loop holds no sink and no source. One through a
+saddle holds part of both its manifolds (Butler and McGehee), so if the saddle lies on an invariant
+edge, the loop also holds a neighbor of the saddle on that edge.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import sympy
+
+from nullcline.algebra.enclosure import enclose
+from nullcline.algebra.intervals import Interval
+from nullcline.algebra.polynomials import factored, vanishes
+from nullcline.analysis.cycles import Argument, NoCycles
+from nullcline.analysis.cycles.region import Region
+from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
+from nullcline.analysis.global_stability.results import (
+    Attraction,
+    Confinement,
+    Invasion,
+    PlanarArgument,
+)
+from nullcline.model.calculus import derivative
+from nullcline.model.evidence import Evidence
+
+# Far more than the error of a rounded equilibrium, relative to its coordinates.
+_MARGIN = 1e-9
+
+
+def in_plane(
+    region: Region,
+    faces: Mapping[str, sympy.Expr],
+    equilibria: Equilibria,
+    confinement: Confinement,
+    no_cycles: NoCycles,
+) -> tuple[PlanarArgument, Attraction | None] | None:
+    """The proof that every trajectory in the region's closure tends to an equilibrium, if it works.
+
+    `faces` gives each non-negative state in terms of the free ones, and `no_cycles` must hold on
+    the open region. If all starts in that have one limit, the attraction names it.
+    """
+    rests = _all_equilibria(region, faces, equilibria, confinement)
+    if rests is None:
+        return None
+    domain = equilibria.domain
+    judged_here = not domain.assumed and (domain.kept or not domain.nonnegative)
+    sinks = [e for e in rests if _is(e, Stability.STABLE) and (judged_here or _hyperbolic(e))]
+    sources = [e for e in rests if _is_source(e)]
+    edges = {name: face for name, face in faces.items() if _is_invariant(region, face)}
+    suspects = [e for e in rests if e not in sinks and e not in sources]
+    dropped: list[Equilibrium] = []
+    while dead_ends := [e for e in suspects if _is_dead_end(e, list(edges), rests, suspects)]:
+        dropped += dead_ends
+        suspects = [e for e in suspects if e not in dead_ends]
+    if any(e.state[name] == 0 for e in suspects for name in faces):
+        return None
+    if suspects and no_cycles.argument is Argument.INDEX:
+        return None
+    others = [e for e in rests if e not in sinks and e not in sources]
+    invasions = [found for e in others if (found := _invasion(region, edges, e))]
+    attraction = None
+    if len(sinks) == 1 and len(invasions) == len(others):
+        within = tuple(e for e in sources if all(e.state[name] > 0 for name in faces))
+        attraction = Attraction(sinks[0], region.conditions, within)
+    saddles = tuple(e for e in rests if e in dropped)
+    argument = PlanarArgument(
+        no_cycles, tuple(sinks), tuple(sources), saddles, tuple(suspects), tuple(invasions)
+    )
+    return argument, attraction
+
+
+def _all_equilibria(
+    region: Region,
+    faces: Mapping[str, sympy.Expr],
+    equilibria: Equilibria,
+    confinement: Confinement,
+) -> list[Equilibrium] | None:
+    """The equilibria of the closed region, if they are provably all, and finitely many."""
+    closed = region.closure()
+    if equilibria.complete is not Evidence.PROVED:
+        return None
+    for continuum in equilibria.continua:
+        level = equilibria.level
+        zeros = [level.restrict(zero) if level else zero for zero in continuum.equations]
+        if not closed.excludes(*(sympy.Eq(zero, 0) for zero in zeros)):
+            return None
+    if equilibria.region is not None:
+        for x in region.variables:
+            low, high = map(sympy.Rational, equilibria.region[x.name])
+            if not closed.excludes(*confinement.attracting, (x < low) | (x > high)):
+                return None
+        # Without a closed form, an enclosure does not tell a point on an edge from one beside it.
+        for e in equilibria:
+            if e.exact is None and any(abs(e.state[name]) < _MARGIN for name in faces):
+                return None
+    return [e for e in equilibria if all(e.state[name] >= 0 for name in faces)]
+
+
+def _is(equilibrium: Equilibrium, stability: Stability) -> bool:
+    return equilibrium.evidence is Evidence.PROVED and equilibrium.stability is stability
+
+
+def _hyperbolic(equilibrium: Equilibrium) -> bool:
+    sizes = np.abs(equilibrium.eigenvalues.real)
+    return len(sizes) == 2 and bool(sizes.min() > _MARGIN * np.abs(equilibrium.eigenvalues).max())
+
+
+def _is_source(equilibrium: Equilibrium) -> bool:
+    node = _hyperbolic(equilibrium) and bool((equilibrium.eigenvalues.real > 0).all())
+    return _is(equilibrium, Stability.UNSTABLE) and (node or equilibrium.kind is Kind.SPIRAL)
+
+
+def _is_invariant(region: Region, face: sympy.Expr) -> bool:
+    x = next(x for x in region.variables if face.has(x))
+    return vanishes(region.change(face).xreplace({x: sympy.expand(x - face / face.diff(x))}))
+
+
+def _is_dead_end(
+    saddle: Equilibrium, edges: list[str], rests: list[Equilibrium], suspects: list[Equilibrium]
+) -> bool:
+    if not (saddle.kind is Kind.SADDLE and _is(saddle, Stability.UNSTABLE) and _hyperbolic(saddle)):
+        return False
+    for name in (name for name in edges if saddle.state[name] == 0):
+        row = sorted((e for e in rests if e.state[name] == 0), key=lambda e: e.point.tolist())
+        place = row.index(saddle)
+        neighbors = row[max(0, place - 1) : place] + row[place + 1 : place + 2]
+        if not any(neighbor in suspects for neighbor in neighbors):
+            return True
+    return False
+
+
+def _invasion(
+    region: Region, edges: Mapping[str, sympy.Expr], equilibrium: Equilibrium
+) -> Invasion | None:
+    """A state that is absent at the equilibrium but grows near it, which keeps starts away."""
+    for name, face in edges.items():
+        if equilibrium.state[name] != 0:
+            continue
+        x = next(x for x in region.variables if face.has(x))
+        # On an invariant edge, the rate per head is the rate's slope across the edge.
+        slope = derivative(region.change(face), x) / face.diff(x)
+        exact = None
+        if equilibrium.exact is not None:
+            exact = factored(
+                slope.xreplace({v: equilibrium.exact[v.name] for v in region.variables})
+            )
+            value = enclose(exact, {})
+        else:
+            ends = {
+                v: equilibrium.state[v.name] * (1 + _MARGIN * np.array([-1, 1]))
+                for v in region.variables
+            }
+            value = enclose(slope, {v: Interval(*sorted(e.tolist())) for v, e in ends.items()})
+        if value is not None and value.defined and value.low > 0:
+            return Invasion(equilibrium, name, value.middle, exact)
+    return None

@@ -1,0 +1,105 @@
+"""What is proved about where all trajectories go."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import sympy
+
+from nullcline.analysis.cycles import NoCycles
+from nullcline.analysis.cycles.lyapunov import LyapunovFunction
+from nullcline.analysis.equilibria import Equilibria, Equilibrium
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+
+Conditions = tuple[sympy.Basic, ...]
+"""All of these hold. None at all means everywhere."""
+
+
+class Shape(StrEnum):
+    """The kind of set that confines the trajectories."""
+
+    LEVEL = "level"
+    """Conservation laws leave the non-negative states a bounded set."""
+    BOX = "box"
+    """The flow enters every enlargement of the box from the origin to `corner`."""
+    SUBLEVEL = "sublevel"
+    """`function` falls wherever it is above `bound`; with no bound, it never rises."""
+
+
+@dataclass(frozen=True)
+class Confinement:
+    """A proof that every trajectory that starts where `starts` holds is bounded."""
+
+    shape: Shape
+    starts: Conditions
+    attracting: Conditions = ()
+    """A bounded set that all those trajectories enter or approach, if the proof gives one."""
+    corner: tuple[sympy.Expr, ...] = ()
+    function: sympy.Expr | None = None
+    change: sympy.Expr | None = None
+    bound: sympy.Expr | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Attraction:
+    """Every start where `starts` holds tends to `equilibrium`, apart from those in `exceptions`.
+
+    With one state, the equilibrium is None for starts that run off to infinity in `direction`.
+    """
+
+    equilibrium: Equilibrium | None
+    starts: Conditions
+    exceptions: tuple[Equilibrium, ...] = ()
+    direction: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Invasion:
+    """At an equilibrium where `state` is absent, it grows at the positive `rate` per head."""
+
+    equilibrium: Equilibrium
+    state: str
+    rate: float
+    exact: sympy.Expr | None
+
+
+@dataclass(frozen=True, eq=False)
+class PlanarArgument:
+    """Why bounded trajectories in the plane have nowhere to end but at one equilibrium.
+
+    `sources` repel. Each of `edge_saddles` lies on an invariant edge along which it has no
+    neighbor that could carry a loop on. `no_cycles` excludes loops through those `inside`.
+    """
+
+    no_cycles: NoCycles
+    sinks: tuple[Equilibrium, ...]
+    sources: tuple[Equilibrium, ...]
+    edge_saddles: tuple[Equilibrium, ...]
+    inside: tuple[Equilibrium, ...]
+    invasions: tuple[Invasion, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalStability:
+    """The proved statements about all trajectories. What is None or empty is not decided.
+
+    Every trajectory that starts where `settles` holds tends to an equilibrium, and `attractions`
+    says to which. The proof is `planar`, or `lyapunov`, or with one free state the rate's sign.
+    """
+
+    model: Model
+    axes: tuple[str, ...]
+    equilibria: Equilibria | None
+    no_cycles: NoCycles | None = None
+    """What `find_cycles` proved."""
+    confinement: Confinement | None = None
+    settles: Conditions | None = None
+    attractions: tuple[Attraction, ...] = ()
+    planar: PlanarArgument | None = None
+    lyapunov: LyapunovFunction | None = None
+
+    @property
+    def evidence(self) -> Evidence:
+        """Whether anything is proved about where trajectories end."""
+        decided = self.settles is not None or self.attractions
+        return Evidence.PROVED if decided else Evidence.UNDECIDED

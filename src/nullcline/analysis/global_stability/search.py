@@ -1,0 +1,105 @@
+"""Choosing among the proofs of global stability."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.analysis.cycles import Cycles, find_cycles
+from nullcline.analysis.cycles.exclusion import exclude_cycles, rational_sink
+from nullcline.analysis.cycles.lyapunov import find_lyapunov
+from nullcline.analysis.cycles.region import Region
+from nullcline.analysis.domain import find_domain
+from nullcline.analysis.equilibria import Equilibria
+from nullcline.analysis.global_stability.confinement import confine
+from nullcline.analysis.global_stability.line import along_line
+from nullcline.analysis.global_stability.plane import in_plane
+from nullcline.analysis.global_stability.results import Attraction, GlobalStability
+from nullcline.model.model import Model
+
+_PROOF_SECONDS = 3.0
+
+
+def find_global_stability(model: Model, *, budget: float | None = None) -> GlobalStability:
+    """Prove that trajectories are bounded, and where they end, as far as that can be done.
+
+    The result says which starts each statement covers. If parameters have no value, only
+    boundedness is sought.
+    """
+    with time_limit(budget):
+        with share(0.7):
+            cycles = find_cycles(model)
+        return global_stability_given(cycles)
+
+
+def global_stability_given(cycles: Cycles) -> GlobalStability:
+    """`find_global_stability` within the enclosing budget, from the result of `find_cycles`."""
+    model, equilibria = cycles.model, cycles.equilibria
+    result = GlobalStability(model, cycles.axes, equilibria, cycles.ruled_out)
+    with time_limit(None), suppress(OutOfTime):
+        domain = find_domain(model) if equilibria is None else equilibria.domain
+        # Assumptions say which states matter, but only a region that the flow keeps will do here.
+        positive = model.states if domain.kept else ()
+        region = Region.of(model, cycles.level, positive)
+        if len(cycles.axes) == 1:
+            if equilibria is None:
+                return result
+            attractions, settles = along_line(region, equilibria)
+            covered = region.conditions if settles else None
+            return replace(result, settles=covered, attractions=tuple(attractions))
+        if region.closure().is_smooth:
+            with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
+                scale = _scale(equilibria, cycles.axes)
+                result = replace(result, confinement=confine(region.closure(), scale))
+        if equilibria is not None and not cycles.cycles and not cycles.families:
+            with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
+                result = _by_plane(result, cycles, region, positive)
+            if not result.attractions:
+                with share(1.0, at_most=_PROOF_SECONDS):
+                    result = _by_lasalle(result, equilibria, region)
+    return result
+
+
+def _scale(equilibria: Equilibria | None, axes: tuple[str, ...]) -> np.ndarray | None:
+    if equilibria is None:
+        return None
+    sizes = [[abs(e.state[name]) for e in equilibria.feasible] for name in axes]
+    return np.array([max(column, default=0.0) for column in sizes])
+
+
+def _by_plane(
+    result: GlobalStability, cycles: Cycles, region: Region, positive: tuple[str, ...]
+) -> GlobalStability:
+    model, proof = result.model, cycles.ruled_out
+    if len(result.axes) != 2 or result.confinement is None or result.equilibria is None:
+        return result
+    if proof is not None and proof.region != region.conditions:
+        proof = exclude_cycles(region, None, thorough=True)
+    if proof is None:
+        return result
+    faces = {name: Region.of(model, cycles.level, [name]).faces for name in positive}
+    moving = {name: found[0] for name, found in faces.items() if found}
+    outcome = in_plane(region, moving, result.equilibria, result.confinement, proof)
+    if outcome is None:
+        return result
+    argument, attraction = outcome
+    return replace(
+        result,
+        settles=result.confinement.starts,
+        attractions=(attraction,) if attraction else (),
+        planar=argument,
+    )
+
+
+def _by_lasalle(result: GlobalStability, equilibria: Equilibria, region: Region) -> GlobalStability:
+    sink = rational_sink(equilibria, region)
+    found = find_lyapunov(region, sink) if sink else None
+    if found is None:
+        return result
+    return replace(
+        result,
+        settles=found.region if result.settles is None else result.settles,
+        attractions=(Attraction(equilibria.stable[0], found.region),),
+        lyapunov=found,
+    )

@@ -1,0 +1,57 @@
+"""Limit cycles, and the trapping regions that prove them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from nullcline.analysis.cycles import Cycles
+from nullcline.analysis.cycles.portrait import ring_portrait, whole_portrait
+from nullcline.figures import style
+from nullcline.figures.marks import ARROW, draw_arrows
+from nullcline.figures.plane import draw_flow, draw_rests, set_up_plane
+from nullcline.figures.plotting import on_axes, plot
+from nullcline.figures.portraits import PLANE_SIZE, portrait_figure
+from nullcline.figures.text import Words, add_legend, add_title, fit_legend
+
+_RING = "#009E73"
+_CROSSING = "#00664A"
+
+
+def cycles_figure(cycles: Cycles, title: bool = False) -> Figure:
+    """The cycles in their trapping regions if any is proved, and else on the phase portrait."""
+    if not any(cycle.trap for cycle in cycles):
+        return portrait_figure(whole_portrait(cycles), title=title)
+    ax = style.single_axes(*PLANE_SIZE)
+    draw_rings(ax, cycles)
+    figure = fit_legend(ax)
+    if title:
+        add_title(figure, cycles.model.title)
+    return figure
+
+
+def draw_rings(ax: Axes, cycles: Cycles) -> None:
+    """Shade each trapping region, with arrows for the flow across its edges."""
+    portrait = ring_portrait(cycles)
+    set_up_plane(ax, portrait)
+    fill = to_rgba(_RING, 0.18)
+    for cycle in cycles:
+        if cycle.trap is not None:
+            inner, outer = cycle.trap.outlines()
+            ring = Path.make_compound_path(Path(outer), Path(np.flipud(inner)))
+            ax.add_artist(PathPatch(ring, facecolor=fill, edgecolor=_RING, linewidth=0.8, zorder=2))
+    if portrait.field is not None:
+        points, rates = portrait.field.points, portrait.field.rates
+        draw_arrows(ax, portrait.box, points, rates, ARROW, 19, color=_CROSSING, zorder=5)
+    entries = draw_flow(ax, portrait, 0.8)
+    entries.append((Patch(facecolor=fill, edgecolor=_RING), Words("trapping region")))
+    add_legend(ax, entries + draw_rests(ax, portrait, 1.0, names=False))
+
+
+@plot.register
+def _plot_cycles(result: Cycles, ax: Axes | None = None) -> Axes:
+    if any(cycle.trap for cycle in result):
+        return on_axes(ax, PLANE_SIZE, lambda axes: draw_rings(axes, result))
+    return plot(whole_portrait(result), ax)

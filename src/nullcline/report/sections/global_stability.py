@@ -1,0 +1,237 @@
+"""Boundedness and global stability, with the argument for each."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from nullcline.analysis.cycles import Argument
+from nullcline.analysis.cycles.lyapunov import LyapunovFunction
+from nullcline.analysis.equilibria import Equilibrium, Kind, Stability
+from nullcline.analysis.global_stability import Attraction, Confinement, GlobalStability, Shape
+from nullcline.analysis.global_stability.results import Invasion, PlanarArgument
+from nullcline.model.evidence import Evidence
+from nullcline.report.document import (
+    Block,
+    Bullets,
+    Document,
+    Math,
+    Paragraph,
+    Section,
+    Strong,
+    Text,
+)
+from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.equilibria import place
+from nullcline.report.sections.no_cycles import (
+    by_means,
+    conditions,
+    fresh_letter,
+    function_and_rate,
+    lasalle_steps,
+    no_cycles_blocks,
+)
+from nullcline.report.typeset import chain, formula, number, row, series, value
+
+_TITLE = "Global behavior"
+
+
+def global_stability_sentence(result: GlobalStability) -> "Text | None":
+    """The strongest proved statement, or None if there is none."""
+    attractions = result.attractions
+    if len(attractions) == 1 and (limit := attractions[0].equilibrium) is not None:
+        whole = len(result.axes) > 1 or result.settles is not None
+        text = [_every(result, attractions[0].starts), _apart(result, attractions[0])]
+        text += [" tends to ", place(result.model, limit)]
+        is_global = whole and limit.stability is Stability.STABLE and not attractions[0].exceptions
+        return [*text, ", which is globally stable." if is_global else "."]
+    if attractions:
+        clauses = [_clause(result, attraction) for attraction in attractions]
+        return ["Starts ", [[", and those " if i else "", c] for i, c in enumerate(clauses)], "."]
+    if result.settles is not None:
+        return [_every(result, result.settles), " tends to an equilibrium."]
+    if result.confinement is not None:
+        whatever = ", whatever the parameters" if result.model.missing else ""
+        return [_every(result, result.confinement.starts), f" has a bounded trajectory{whatever}."]
+    return None
+
+
+def _every(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
+    level = result.axes != result.model.states
+    opening = "Every start on the level set" if level else "Every start"
+    return [opening, " with ", _range(result, starts)] if starts else opening
+
+
+def _range(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
+    model = result.model
+    if len(result.axes) > 1 or not all(c.lhs.is_Symbol for c in starts):
+        return conditions(model, starts)
+    ends = [number(float(c.rhs)) if c.rhs.is_Float else formula(model, c.rhs) for c in starts]
+    state = formula(model, result.axes[0])
+    if len(starts) == 2:
+        return chain(ends[0], " < ", state, " < ", ends[1])
+    return chain(state, f" {starts[0].rel_op} ", ends[0])
+
+
+def _apart(result: GlobalStability, attraction: Attraction) -> Text:
+    return [", apart from ", _places(result, attraction.exceptions), ","] * bool(
+        attraction.exceptions
+    )
+
+
+def _clause(result: GlobalStability, attraction: Attraction) -> Text:
+    which = ["with ", _range(result, attraction.starts)] if attraction.starts else "anywhere"
+    if attraction.equilibrium is None:
+        return [which, " grow without bound" if attraction.direction > 0 else " fall without bound"]
+    return [which, " tend to ", place(result.model, attraction.equilibrium)]
+
+
+def _places(result: GlobalStability, equilibria: Sequence[Equilibrium]) -> Text:
+    return series(place(result.model, equilibrium) for equilibrium in equilibria)
+
+
+def global_stability_section(result: GlobalStability, brief: bool = False) -> Section | None:
+    """The statement and its proof. The working against closed orbits is in the cycles' section."""
+    sentence = global_stability_sentence(result)
+    if sentence is None:
+        return None
+    opening = Paragraph([sentence, " ", Evidence.PROVED])
+    return Section(_TITLE, [opening] if brief else [opening, *_proof(result)])
+
+
+def _proof(result: GlobalStability, alone: bool = False) -> list[Block]:
+    if len(result.axes) == 1:
+        text = (
+            "Between neighboring equilibria the rate keeps one sign, so the state moves steadily "
+            "toward one end of that interval."
+        )
+        return [Paragraph(text)]
+    if result.lyapunov is not None:
+        return _lasalle(result, result.lyapunov, alone)
+    blocks = _bounded(result, result.confinement) if result.confinement else []
+    return blocks + (_planar(result, result.planar) if result.planar else [])
+
+
+def _lasalle(result: GlobalStability, found: LyapunovFunction, alone: bool) -> list[Block]:
+    model, earlier = result.model, result.no_cycles
+    principle = (
+        "so no trajectory leaves the compact set where the function is at most its first value. "
+        "By LaSalle's principle, each tends to a set on which the rate stays zero"
+    )
+    if not alone and earlier is not None and earlier.function == found.function:
+        opening = "The Lyapunov function that rules out closed orbits never rises"
+        return [Paragraph(f"{opening}, {principle}, and that is this equilibrium alone.")]
+    kind = "Volterra's form of " if found.function.has(sympy.log) else ""
+    opening = f"The rate is never positive{by_means(found.function, found.change)}"
+    return [
+        Paragraph(f"Take {kind}a Lyapunov function, and its rate along trajectories:"),
+        function_and_rate(model, fresh_letter(model, "VULF"), found.function, found.change),
+        Paragraph([f"{opening}, {principle}. ", lasalle_steps(model, result.axes, found.pinned)]),
+    ]
+
+
+def _bounded(result: GlobalStability, confinement: Confinement) -> list[Block]:
+    model = result.model
+    lead: Text = [Strong("Bounded."), " "] if result.planar else ""
+    if confinement.shape is Shape.LEVEL:
+        return [Paragraph([lead, "No state can go negative, and what is conserved limits each."])]
+    if confinement.shape is Shape.BOX:
+        corner = row(formula(model, top) for top in confinement.corner)
+        text: Text = [
+            [
+                "Take the box from the origin to ",
+                corner,
+                ", and enlarge it by any factor above 1. ",
+            ],
+            "On the far side for each state, that state's rate is negative. So trajectories stay ",
+            [
+                "bounded, and approach the set where ",
+                conditions(model, confinement.attracting),
+                ".",
+            ],
+        ]
+        return [Paragraph([lead, text])]
+    letter = fresh_letter(model, "WUQH")
+    name = Math(letter, letter)
+    ending: Text = ["The rate is never positive, so ", name, " never exceeds its first value"]
+    if confinement.bound is not None:
+        above = chain(name, " > ", formula(model, confinement.bound))
+        ending = ["The rate is negative wherever ", above, ", so ", name]
+        ending = [ending, " never exceeds that level or its first value, whichever is larger"]
+    return [
+        Paragraph([lead, "Take this function, and its rate along trajectories:"]),
+        function_and_rate(model, letter, confinement.function, confinement.change),
+        Paragraph([ending, ". That bounds every state."]),
+    ]
+
+
+def _planar(result: GlobalStability, argument: PlanarArgument) -> list[Block]:
+    reason = {
+        Argument.DULAC: "Dulac's criterion",
+        Argument.LYAPUNOV: "the Lyapunov function",
+        Argument.INDEX: "the index argument",
+    }[argument.no_cycles.argument]
+    steps: list[Text] = [[Strong("No closed orbit,"), f" by {reason}."]]
+    loops: list[Text] = [Strong("No loop."), " A loop cannot hold a sink or a source."]
+    if argument.edge_saddles:
+        loops += [
+            " One through ",
+            series((place(result.model, e) for e in argument.edge_saddles), "or"),
+        ]
+        loops.append(
+            " would have to run along the edge that the saddle lies on, and would find no way "
+            "back there."
+        )
+    if argument.inside:
+        loops += [" One through ", series((place(result.model, e) for e in argument.inside), "or")]
+        loops.append(f" is ruled out by {reason}, just as a closed orbit is.")
+    if not argument.edge_saddles and not argument.inside:
+        loops.append(" There is no other equilibrium.")
+    steps.append(loops)
+    if result.attractions and (argument.invasions or argument.sources):
+        rest: list[Text] = [Strong("No other limit.")]
+        if argument.sources:
+            rest += [
+                " Nothing arrives at ",
+                _places(result, argument.sources),
+                ", from which all nearby starts leave.",
+            ]
+        rest += [_invasion(result, invasion) for invasion in argument.invasions]
+        steps.append(
+            [rest, " So no start inside ends at an edge saddle." if argument.invasions else ""]
+        )
+    opening = (
+        "By the Poincaré-Bendixson theorem, a bounded trajectory ends at an equilibrium, on a "
+        "closed orbit, or on a loop of orbits that join equilibria."
+    )
+    blocks: list[Block] = [Paragraph(opening), Bullets(steps)]
+    saddles = all(e.kind is Kind.SADDLE for e in (*argument.edge_saddles, *argument.inside))
+    if argument.sinks and saddles and not result.attractions:
+        ends = series((place(result.model, sink) for sink in argument.sinks), "or")
+        text = "Apart from the equilibria and the saddles' stable manifolds, every start ends at "
+        blocks.append(Paragraph([text, ends, "."]))
+    return blocks
+
+
+def _invasion(result: GlobalStability, invasion: Invasion) -> Text:
+    model = result.model
+    state = formula(model, invasion.state)
+    per_head = Math(
+        rf"\frac{{1}}{{{state.latex}}}\frac{{d{state.latex}}}{{d{model.latex(model.time)}}}",
+        f"{state.text}′/{state.text}",
+    )
+    growth = chain(per_head, value(model, invasion.exact, invasion.rate), " > 0")
+    return [" At ", place(model, invasion.equilibrium), ", ", growth, "."]
+
+
+@to_document.register
+def _global_stability(result: GlobalStability, brief: bool = False) -> Document:
+    sentence = global_stability_sentence(result)
+    if sentence is None:
+        return titled(result.model, [], [Paragraph("Nothing was proved about all trajectories.")])
+    sections = [Section("Proof", _proof(result, alone=True))]
+    if result.planar is not None and result.lyapunov is None:
+        working = no_cycles_blocks(result.model, result.axes, result.planar.no_cycles)
+        sections.append(Section("No closed orbit", working))
+    return titled(
+        result.model, [] if brief else sections, [Paragraph([sentence, " ", Evidence.PROVED])]
+    )
