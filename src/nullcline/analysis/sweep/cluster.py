@@ -49,8 +49,11 @@ def on_cluster(job: Job, chunks: Iterable[range], scheduler: Any) -> Finished:
 
 def _connect(address: str) -> Any:
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
     try:
+        # A client that is given a malformed address hangs when it is closed.
+        get_address_host_port(address)
         return Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
