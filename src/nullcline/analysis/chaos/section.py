@@ -1,0 +1,84 @@
+"""Poincaré sections, and the period of a run whose returns to one repeat."""
+
+import math
+
+import numpy as np
+
+from nullcline.analysis.chaos.periods import wrapped
+from nullcline.analysis.chaos.results import PoincareSection
+from nullcline.analysis.curves import Mask
+from nullcline.analysis.flow import Flow
+from nullcline.engine.program import Array
+from nullcline.engine.solution import Curve
+
+REPEAT = 1e-6
+"""How near a return must come to an earlier one, as a share of the orbit's size."""
+
+_MOST_RETURNS = 20_000
+_MOST_LOOPS = 128
+_HALVINGS = 34
+
+
+def strobed(flow: Flow, curve: Curve, first: float, last: float, forcing: float) -> PoincareSection:
+    """The states at the multiples of the forcing period."""
+    stop = math.floor(last / forcing) + 1
+    turns = np.arange(max(math.ceil(first / forcing), stop - _MOST_RETURNS), stop)
+    times = np.asarray(forcing * turns, dtype=float)
+    return PoincareSection(None, forcing, flow.model.states[:2], times, curve(times))
+
+
+def at_peaks(flow: Flow, curve: Curve, first: float, sizes: Array) -> PoincareSection | None:
+    """The states at the peaks of the state that peaks most evenly, after the time `first`.
+
+    Every bounded oscillation crosses that surface, which no plane chosen beforehand ensures.
+    """
+    times, points = curve.t[curve.t >= first], curve.points[curve.t >= first]
+    if len(times) < 3:
+        return None
+    rates = flow.rates(points, times)
+    peaks = (rates[:-1] > 0) & (rates[1:] <= 0)
+    # The peaks of a state that has come to rest are rounding.
+    moving = np.ptp(points[len(points) // 2 :], axis=0) > 1e-3 * sizes
+    unevenness = {}
+    for axis in np.flatnonzero(moving & (peaks.sum(axis=0) >= 4)).tolist():
+        waits = np.diff(times[:-1][peaks[:, axis]])
+        unevenness[axis] = round(float(waits.std() / waits.mean()), 1)
+    if not unevenness:
+        return None
+    axis = min(unevenness, key=unevenness.__getitem__)
+    steps = np.flatnonzero(peaks[:, axis])[-_MOST_RETURNS:]
+    low, high = times[steps], times[steps + 1]
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        rising = flow.rates(curve(middle), middle)[:, axis] > 0
+        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+    returns = curve(high)
+    axes = _axes(flow.model.states, axis, flow.jacobian(returns, high)[:, axis] * sizes)
+    return PoincareSection(flow.model.states[axis], None, axes, high, returns)
+
+
+def _axes(states: tuple[str, ...], peaking: int, slopes: Array) -> tuple[str, ...]:
+    """Two states that serve as coordinates on the surface where the rate of one is zero.
+
+    The surface fixes a state by which that rate always rises, or always falls.
+    """
+    least = 1e-6 * abs(slopes).max(axis=1, keepdims=True)
+    fixed = np.flatnonzero((slopes > least).all(axis=0) | (slopes < -least).all(axis=0))
+    dropped = peaking if peaking in fixed or not len(fixed) else fixed[-1]
+    order = sorted(range(len(states)), key=lambda axis: (axis == dropped, axis == peaking))
+    return tuple(states[axis] for axis in sorted(order[:2]))
+
+
+def repeat_of(section: PoincareSection, sizes: Array, angles: Mask) -> tuple[int, float] | None:
+    """The returns in one period and its length, if the last returns repeat."""
+
+    def gap(loops: int) -> float:
+        recent = section.points[-(2 * loops + 2) :]
+        return float(abs(wrapped(recent[loops:] - recent[:-loops], angles) / sizes).max())
+
+    for loops in range(1, min(_MOST_LOOPS, len(section.t) // 2 - 1) + 1):
+        if gap(loops) < REPEAT:
+            # With a negative multiplier, every second return agrees before each one does.
+            least = next(k for k in range(1, loops + 1) if not loops % k and gap(k) < 100 * REPEAT)
+            return least, float(section.t[-1] - section.t[-1 - loops]) * least / loops
+    return None

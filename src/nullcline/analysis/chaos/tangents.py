@@ -1,0 +1,117 @@
+"""How the flow stretches small displacements along a run that is already computed.
+
+The variational equation Y' = J(t) Y is linear, so all its steps can be taken at once as products
+of matrix exponentials (the commutator-free Magnus method of order four). Nothing is compiled for
+the n² further states, and a stiff Jacobian cannot make a step unstable.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nullcline.analysis.flow import Flow
+from nullcline.engine.program import Array
+from nullcline.engine.solution import Curve
+
+_NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
+_HEAVY, _LIGHT = 0.25 + math.sqrt(3) / 6, 0.25 - math.sqrt(3) / 6
+# A leg of eight steps of this size stretches by far less than floating point can resolve.
+_STEP_SIZE = 2.0
+_STEPS_PER_LEG = 8
+_MOST_PIECES = 8
+_ENTRIES_AT_ONCE = 200_000
+_TAYLOR_DEGREE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """The linearized flow between two times, as matrices to apply one after another."""
+
+    legs: Array
+    log_volume: float
+    """The integral of the Jacobian's trace."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tangents:
+    """The linearized flow along a curve, with each state in units of its size."""
+
+    flow: Flow
+    curve: Curve
+    sizes: Array
+
+    def passage(self, first: float, last: float, fineness: int = 1) -> Passage:
+        """The passage between two times, in the run's own steps cut into `fineness` or more."""
+        steps = self.curve.t
+        times = np.concatenate([[first], steps[(steps > first) & (steps < last)], [last]])
+        count = max(1, _ENTRIES_AT_ONCE // (len(self.sizes) ** 2 * fineness))
+        parts = [
+            self._passage(times[at : at + count + 1], fineness)
+            for at in range(0, len(times) - 1, count)
+        ]
+        return Passage(np.concatenate([p.legs for p in parts]), sum(p.log_volume for p in parts))
+
+    def _passage(self, times: Array, fineness: int) -> Passage:
+        widths = np.diff(times)
+        reach = widths * _norms(self._jacobians(times[:-1] + widths / 2))
+        pieces = fineness * np.clip(np.ceil(reach / _STEP_SIZE), 1, _MOST_PIECES).astype(int)
+        widths = np.repeat(widths / pieces, pieces)
+        begins = times[0] + np.cumsum(widths) - widths
+        early, late = (
+            self._jacobians(begins + node * widths) * widths[:, None, None] for node in _NODES
+        )
+        steps = _exponentials(_LIGHT * early + _HEAVY * late)
+        steps = steps @ _exponentials(_HEAVY * early + _LIGHT * late)
+        size = len(self.sizes)
+        padding = np.tile(np.eye(size), (-len(steps) % _STEPS_PER_LEG, 1, 1))
+        grouped = np.concatenate([steps, padding]).reshape(-1, _STEPS_PER_LEG, size, size)
+        while grouped.shape[1] > 1:
+            grouped = grouped[:, 1::2] @ grouped[:, ::2]
+        return Passage(grouped[:, 0], float(np.einsum("kii->", early + late)) / 2)
+
+    def _jacobians(self, times: Array) -> Array:
+        jacobians = self.flow.jacobian(self.curve(times), times)
+        return np.asarray(jacobians * (self.sizes / self.sizes[:, None]))
+
+
+def first_frame(size: int) -> Array:
+    """Orthonormal directions, none of which lies in a subspace that a model could keep."""
+    return np.asarray(np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))[0])
+
+
+def stretch(passage: Passage, frame: Array) -> tuple[Array, Array, int]:
+    """Carry a frame through a passage, making it orthonormal again after each leg (Benettin).
+
+    Returns the logarithm of each direction's growth, the new frame, and the number of directions
+    that shrank too fast to measure. The last direction takes what the volume leaves for it.
+    """
+    factors = np.empty(passage.legs.shape[:2])
+    for index, leg in enumerate(passage.legs):
+        frame, triangle = np.linalg.qr(leg @ frame)
+        factors[index] = triangle.diagonal()
+    factors = np.maximum(abs(factors), 1e-300)
+    lost = (factors < np.maximum(1e-14 * _norms(passage.legs), 1e-299)[:, None]).any(axis=0)
+    logs = np.log(factors).sum(axis=0)
+    logs[-1] = passage.log_volume - logs[:-1].sum()
+    return logs, frame, int(lost.sum())
+
+
+def _norms(matrices: Array) -> Array:
+    return np.asarray(np.sqrt(np.nan_to_num(np.einsum("kij,kij->k", matrices, matrices))))
+
+
+def _exponentials(matrices: Array) -> Array:
+    """By scaling and squaring. SciPy's `expm` takes a stack one matrix at a time."""
+    halvings = np.ceil(np.log2(np.maximum(2 * _norms(matrices), 1))).astype(int)
+    small = matrices / 2.0 ** halvings[:, None, None]
+    identity = np.eye(matrices.shape[1])
+    result = identity + small / _TAYLOR_DEGREE
+    for order in range(_TAYLOR_DEGREE - 1, 0, -1):
+        result = small @ result
+        result /= order
+        result += identity
+    for done in range(halvings.max()):
+        more = np.flatnonzero(halvings > done)
+        result[more] = result[more] @ result[more]
+    return np.asarray(result)
