@@ -1,0 +1,196 @@
+"""Laying a grid of starts over the view, and counting where they end."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from nullcline.algebra.budget import remaining, share, time_limit
+from nullcline.analysis.basins.boundaries import (
+    find_boundaries,
+    find_dividing_cycles,
+    find_split,
+    find_stretches,
+    is_divided,
+)
+from nullcline.analysis.basins.discovery import Ending, Scout
+from nullcline.analysis.basins.grid import Plane, choose_plane
+from nullcline.analysis.basins.results import (
+    ESCAPED,
+    OUTSIDE,
+    UNRESOLVED,
+    Attractor,
+    AttractorKind,
+    Basins,
+    Labels,
+)
+from nullcline.analysis.basins.sorting import Sorter
+from nullcline.analysis.chart import Chart
+from nullcline.analysis.curves import Box, View
+from nullcline.analysis.equilibria import Equilibria, find_equilibria
+from nullcline.analysis.framing import frame_chart
+from nullcline.model.errors import InputError
+from nullcline.model.model import Model
+
+_RESOLUTION = {1: 4096, 2: 256}
+_FIRST = {1: 64, 2: 8}
+_SAMPLE = {1: 512, 2: 32}
+_FINEST = 4096
+# Unless a resolution is asked for, a grid that would take longer than this gives way to a coarser.
+_PATIENT_SECONDS = 8.0
+
+_ENDINGS = {
+    Ending.NEUTRAL: "Some starts lie on closed or recurrent orbits that attract no others.",
+    Ending.UNSTABLE: (
+        "Some runs linger at unstable equilibria or cycles, as they do on a heteroclinic cycle."
+    ),
+    Ending.UNKNOWN: "Some runs were still on their way when their work was spent.",
+}
+_UNDEFINED = "Some runs leave the region where the rates are defined."
+_NO_TIME = "The budget ended before all starts were followed. A larger one resolves more."
+
+
+def map_basins(
+    model: Model,
+    *,
+    axes: Sequence[str] | None = None,
+    resolution: int | None = None,
+    budget: float | None = None,
+) -> Basins:
+    """Find the attractors that the starts in the view lead to, and each one's share of them.
+
+    The starts are the cells of a grid with `resolution` cells a side, 256 by default. With more
+    than two free states it is a slice along `axes`, through the model's start. Starts that are
+    still on their way after `budget` seconds count as unresolved.
+    """
+    if not model.autonomous:
+        raise InputError(
+            f"The rates depend on the time {model.time}, so the basins would move with it.",
+            "Use simulate or lyapunov, or hold the forcing constant.",
+        )
+    model.require_values()
+    with time_limit(budget):
+        with share(0.4):
+            equilibria = find_equilibria(model)
+        return basins_of(equilibria, axes=axes, resolution=resolution)
+
+
+def basins_of(
+    equilibria: Equilibria,
+    view: View | None = None,
+    *,
+    axes: Sequence[str] | None = None,
+    resolution: int | None = None,
+) -> Basins:
+    """`map_basins` for equilibria, and perhaps a view, that are already found."""
+    if resolution is not None and not (
+        isinstance(resolution, Integral) and 2 <= resolution <= _FINEST
+    ):
+        raise InputError(
+            f"The resolution must be a whole number from 2 to {_FINEST}, not {resolution!r}."
+        )
+    with time_limit(None):
+        chart = Chart(equilibria.model, equilibria)
+        view = view or frame_chart(chart, equilibria)
+        box = Box.of(view, chart.axes)
+        plane = choose_plane(chart, box, axes)
+        sorter = Sorter(Scout(chart, box, equilibria))
+        with share(0.9):
+            labels, notes = _map(sorter, plane, resolution)
+        if (labels == OUTSIDE).all():
+            raise InputError(
+                "No start in the view lies in the model's domain.", "Give another view or start."
+            )
+        if (labels == UNRESOLVED).any():
+            notes += _reasons(sorter)
+        found = Basins(equilibria, plane.axes, view, plane.fixed, labels, (), 0, 0, notes=notes)
+        if len(chart.axes) == 1:
+            found = replace(found, stretches=find_stretches(labels, box, sorter.scout.rests))
+        elif len(chart.axes) == 2:
+            found = replace(found, separatrices=find_boundaries(sorter))
+            has_cycles = any(attractor.period for attractor in sorter.attractors)
+            if is_divided(labels) and (has_cycles or not found.separatrices):
+                found = replace(found, unstable_cycles=find_dividing_cycles(sorter))
+    return _counted(found, sorter)
+
+
+def _sorted(sorter: Sorter, plane: Plane, resolution: int) -> Labels:
+    starts = plane.starts(resolution)
+    feasible = sorter.scout.chart.feasible(starts)
+    labels = np.full(len(starts), OUTSIDE, dtype=np.int16)
+    labels[feasible] = sorter.sort(starts if feasible.all() else starts[feasible])
+    return labels.reshape((resolution,) * len(plane.axes))
+
+
+def _map(sorter: Sorter, plane: Plane, asked: int | None) -> tuple[Labels, tuple[str, ...]]:
+    """The finest map that there is time for. Coarse ones find the attractors and the cost."""
+    dimension = len(plane.axes)
+    wanted = asked or _RESOLUTION[dimension]
+    best = _sorted(sorter, plane, min(wanted, _FIRST[dimension]))
+    seconds = sorter.seconds
+    while len(best) < wanted and not sorter.out_of_time:
+        if len(best) >= _SAMPLE[dimension] and best.max() == UNRESOLVED and asked is None:
+            return best, ()
+        allowed = min(0.7 * remaining(), math.inf if asked else _PATIENT_SECONDS)
+        affordable = len(best) * (allowed / max(seconds, 1e-6)) ** (1 / dimension)
+        # A small grid overstates the cost of a start, so it takes a larger one to rule on the rest.
+        resolution = wanted if len(best) >= _SAMPLE[dimension] else min(wanted, _SAMPLE[dimension])
+        if resolution > affordable:
+            resolution = min(2 ** int(math.log2(max(affordable, 1))), 4 * len(best))
+        if resolution <= len(best):
+            break
+        before = sorter.seconds
+        finer = _sorted(sorter, plane, resolution)
+        best, seconds = best if sorter.out_of_time else finer, sorter.seconds - before
+    if len(best) == wanted:
+        return best, ()
+    return best, (
+        f"The runs are slow, so the grid has {len(best)} cells a side and not {wanted}. "
+        "To get more, ask for a resolution and give a larger budget.",
+    )
+
+
+def _reasons(sorter: Sorter) -> tuple[str, ...]:
+    reasons = [words for ending, words in _ENDINGS.items() if ending in sorter.endings]
+    reasons += [_UNDEFINED] * sorter.undefined + [_NO_TIME] * sorter.out_of_time
+    return tuple(reasons or [_ENDINGS[Ending.UNKNOWN]])
+
+
+def _counted(found: Basins, sorter: Sorter) -> Basins:
+    """The map with its shares, and without the attractors that have no part in it."""
+    attractors, chart = sorter.attractors, sorter.scout.chart
+    weights = np.bincount(found.labels.ravel() - OUTSIDE, minlength=len(attractors) - OUTSIDE)
+    if found.stretches:
+        indices = [stretch.label - OUTSIDE for stretch in found.stretches]
+        widths = [stretch.high - stretch.low for stretch in found.stretches]
+        weights = np.bincount(indices, widths, minlength=len(weights))
+    shares = dict(enumerate((weights / weights[1:].sum()).tolist(), start=OUTSIDE))
+    divided = {label for boundary in found.separatrices for label in boundary.between}
+
+    def matters(label: int, attractor: Attractor) -> bool:
+        is_point = attractor.kind is AttractorKind.EQUILIBRIUM and not found.fixed
+        in_view = is_point and bool(sorter.scout.box.holds(chart.project(attractor.points[0])))
+        return shares[label] > 0 or in_view or label in divided
+
+    kept = [label for label, attractor in enumerate(attractors) if matters(label, attractor)]
+    kept.sort(key=lambda label: list(AttractorKind).index(attractors[label].kind))
+    # The three codes index the table from its end, where they stand for themselves.
+    table = np.append(np.zeros(len(attractors)), [OUTSIDE, UNRESOLVED, ESCAPED]).astype(np.int16)
+    table[kept] = range(len(kept))
+    labels = table[found.labels]
+    labels.flags.writeable = False
+    return replace(
+        found,
+        labels=labels,
+        attractors=tuple(replace(attractors[label], fraction=shares[label]) for label in kept),
+        escaped=shares[ESCAPED],
+        unresolved=shares[UNRESOLVED],
+        separatrices=tuple(
+            replace(b, between=(int(table[b.between[0]]), int(table[b.between[1]])))
+            for b in found.separatrices
+        ),
+        stretches=tuple(replace(s, label=int(table[s.label])) for s in found.stretches),
+        split=find_split(labels, found.axes) if labels.ndim == 2 else None,
+    )
