@@ -94,6 +94,13 @@ class Number:
         return not self.value.is_zero()
 
     def __float__(self) -> float:
+        if self.field.degree == 1:
+            # Dividing whole numbers rounds correctly, and is far quicker than a ball.
+            rational = self.value[0]
+            try:
+                return int(rational.p) / int(rational.q)
+            except OverflowError:
+                return math.inf * self.sign()
         return float(self.ball(60))
 
     def rational(self) -> Any:
@@ -125,8 +132,8 @@ class Number:
 
     def formula(self) -> sympy.Expr | None:
         """A closed form, if the number is rational, quadratic, or a root of one that is."""
-        if self.rational() is not None:
-            return to_sympy(self.rational())
+        if (rational := self.rational()) is not None:
+            return to_sympy(rational)
         if self.field.degree > 24:
             return None
         minimal = self.matrix().minpoly()
@@ -142,11 +149,11 @@ class Number:
 
 def small_roots(polynomial: Any) -> list[sympy.Expr]:
     """The roots of a line or a quadratic in closed form, the one with +√ first; else nothing."""
+    if polynomial.degree() not in (1, 2):
+        return []
     coefficients = [to_sympy(c / polynomial.leading_coefficient()) for c in polynomial.coeffs()]
     if len(coefficients) == 2:
         return [-coefficients[0]]
-    if len(coefficients) != 3:
-        return []
     middle = -coefficients[1] / 2
     radicand = middle**2 - coefficients[0]
     if abs(radicand.p * radicand.q) > _LARGEST_RADICAND:
@@ -164,6 +171,8 @@ class Point:
         self._rationals = None if any(q is None for q in rationals) else rationals
 
     def value(self, polynomial: Polynomial) -> Number:
+        if polynomial.is_constant():
+            return Number(self.field, flint.fmpq_poly(polynomial.coeffs()))
         if self._rationals is not None:
             return Number(self.field, flint.fmpq_poly([polynomial(*self._rationals)]))
         total = self.field(0)
