@@ -1,12 +1,13 @@
 """Choosing the method of search, and falling back when the budget ends."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from nullcline.algebra.budget import OutOfTime, share, time_limit
-from nullcline.algebra.polynomials import is_small
+from nullcline.algebra.polynomials import degree_bound, is_small
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import find_level
 from nullcline.analysis.domain import find_domain
@@ -21,6 +22,8 @@ from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
 _FEW_STATES = 8
+# Past this product of degrees, one step toward a Gröbner basis can outlast the budget.
+_FEW_SOLUTIONS = 64
 _NO_TIME = Findings(
     (),
     (),
@@ -59,7 +62,8 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
                     findings, region = far, wide
         with suppress(OutOfTime), share(0.9):
             if rational:
-                findings = bounded(exact_search, system, small=small)
+                few = math.prod(max(1, degree_bound(r)) for r in system.rates) <= _FEW_SOLUTIONS
+                findings = bounded(exact_search, system, small=small and few)
             elif findings is _NO_TIME:
                 findings = bounded(enclosed_search, system, region, small=small)
     if findings.complete is not Evidence.PROVED and not findings.continua:
