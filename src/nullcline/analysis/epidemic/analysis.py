@@ -167,7 +167,8 @@ def _cases(model: Model, parts: Compartments, generation: Generation) -> tuple[s
     columns = generation.transmission.T.tolist()
     infectious = [x for x, column in zip(parts.infected, columns, strict=True) if any(column)]
     hosts = parts.susceptible[:1] if generation.steps > 1 else parts.susceptible
-    people = [x for x in infectious if x in population(model, hosts)]
+    members = population(model, hosts)
+    people = [x for x in infectious if x in members]
     return tuple(map(str, people or infectious[: 1 if generation.steps > 1 else None]))
 
 

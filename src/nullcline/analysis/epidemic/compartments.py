@@ -144,12 +144,13 @@ def split(
         if not any(new.values()):
             new = {x: sympy.Add(*(term for term, _ in _pooled(rates[x], x))) for x in ordered}
     new = {x: new.get(x, sympy.S.Zero) for x in ordered}
-    slopes = [without(derivative(f, x), ordered) for f in new.values() for x in ordered]
-    parts = [t for s in slopes for t in terms(s) if not is_negative(t) and not is_undefined(t)]
-    drawn = [x for x in healthy if any(sympy.numer(t).has(x) for t in parts)]
-    # The quotient rule puts every state of a total on top, so those must also vanish with it.
-    shapes = [s for f in new.values() for s in by_shape(f, model.variables)]
-    susceptible = tuple(x for x in drawn if any(dies_with(s, [x]) for s in shapes))
+    shapes = {
+        shape
+        for rate in new.values()
+        for shape in by_shape(rate, model.variables)
+        if not all(dies_with(derivative(shape, x), ordered) for x in ordered)
+    }
+    susceptible = tuple(x for x in healthy if any(dies_with(shape, [x]) for shape in shapes))
     return Compartments(ordered, susceptible, new)
 
 

@@ -33,7 +33,7 @@ def disease_free(model: Model, parts: Compartments) -> tuple[State, tuple[Total,
     """The disease-free state, and the totals that fix it in a closed population.
 
     Classes that only the disease fills are empty there. A state that has no steady value, as in a
-    population that grows exponentially, stands for itself.
+    population that grows exponentially, stands for itself. Of several, the most stable is taken.
     """
     rates = rates_of(model)
     empty = stay_empty(model, set(model.variables) - _naive(model, parts)) | set(parts.infected)

@@ -14,6 +14,8 @@ import numpy as np
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, checkpoint
+from nullcline.algebra.enclosure import enclose
+from nullcline.algebra.matrices import determinant
 from nullcline.algebra.polynomials import Ring, factored, generators_of, is_small, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.centers import along, building_blocks
@@ -179,11 +181,24 @@ def _sample(symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, sympy.Expr]:
     return {s: sympy.Rational(draw.randint(300, 1900), 1009) for s in sorted(symbols, key=str)}
 
 
+def _gradients(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> sympy.Matrix:
+    gradients = jacobian(formulas, variables)
+    return gradients.xreplace(_sample(gradients.free_symbols))
+
+
+def are_independent(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> bool:
+    """True only if the Gram determinant of the gradients is provably not zero at some point."""
+    if not formulas:
+        return True
+    gradients = _gradients(formulas, variables)
+    bounds = enclose(determinant((gradients * gradients.T).tolist()), {})
+    return bounds is not None and bounds.finite and not bounds.holds(0)
+
+
 def rank(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> int:
     """How many of the formulas are independent, judged by their gradients at one point."""
-    gradients = jacobian(formulas, variables)
     rows = []
-    for row in gradients.xreplace(_sample(gradients.free_symbols)).tolist():
+    for row in _gradients(formulas, variables).tolist():
         numbers = [entry.evalf(30) for entry in row]
         if all(n.is_finite for n in numbers) and (size := max(abs(n) for n in numbers)) > 0:
             rows.append([complex(n / size) for n in numbers])

@@ -44,7 +44,8 @@ def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhaseP
         return states
 
     def inside(points: Points) -> Points:
-        return np.min([np.ones(len(points)), *(bound(lift(points)) for bound in bounds)], axis=0)
+        margins = [np.ones(len(points)), *(bound(lift(points)) for bound in bounds)]
+        return np.asarray(np.min(margins, axis=0))
 
     grid = box.grid(_GRID).reshape(-1, 2)
     heights = height(lift(grid))[inside(grid) >= 0]
@@ -56,7 +57,7 @@ def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhaseP
     for value in np.unique(np.quantile(heights, (np.arange(_LEVELS) + 0.5) / _LEVELS)):
 
         def above(points: Points, value: float = value) -> Points:
-            return height(lift(points)) - value
+            return np.asarray(height(lift(points)) - value)
 
         for curve in zero_curves(above, box):
             curves += pieces_where(curve, inside(curve) >= 0)
@@ -68,11 +69,13 @@ def planar_model(invariants: Invariants) -> Model | None:
     model, reduction = invariants.model, invariants.reduction
     if not invariants or not model.autonomous or model.missing:
         return None
+    linear = all(each.kind == "linear" for each in invariants)
     if len(model.states) == 2:
-        return model
+        # A start confines a model with a linear law to a line.
+        return None if linear and find_level(model) else model
     if not reduction or len(reduction.model.states) != 2 or reduction.model.missing:
         return None
-    if all(each.kind == "linear" for each in invariants):
+    if linear:
         return None
     unknown = {s.name for total in reduction.totals for s in total.amount.free_symbols}
     if unknown - set(reduction.model.values):
@@ -89,4 +92,8 @@ def level_portrait(invariants: Invariants) -> PhasePortrait:
             "There are no level curves to draw.",
             "They need a conserved quantity, values, and two states once linear laws are used.",
         )
-    return replace(with_level_curves(phase_portrait(model), invariants), trajectories=())
+    portrait = with_level_curves(phase_portrait(model), invariants)
+    # The start's orbit shows the direction of flow, and arrows everywhere would hide the curves.
+    return replace(
+        portrait, trajectories=(), field=None if portrait.start_orbit else portrait.field
+    )

@@ -10,7 +10,6 @@ from nullcline.algebra.worker import bounded
 from nullcline.analysis.centers import along, building_blocks, divergence
 from nullcline.analysis.conservation import linear_relations
 
-_SECONDS = 10.0
 # A zero derivative does not make a formula constant if it jumps, and the rest cannot be written.
 _ELEMENTARY = (
     sympy.exp,
@@ -51,7 +50,7 @@ def by_quadrature(
         if factor is None:
             return
         gradient = (-factor * rates[1], factor * rates[0])
-    with share(0.5, _SECONDS):
+    with share(0.5):
         integral = bounded(_potential, gradient, rates, variables, set(positive), small=False)
     if integral is not None:
         yield integral

@@ -12,7 +12,7 @@ from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
 from nullcline.analysis.domain import find_domain, known_values, parameter_conditions
-from nullcline.analysis.invariants.integrals import each_integral, rank
+from nullcline.analysis.invariants.integrals import are_independent, each_integral, rank
 from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model
 from nullcline.analysis.invariants.results import Invariant, Invariants, Reduction
@@ -33,6 +33,7 @@ def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
     """
     found: list[Invariant] = []
     reduction, solution, notes = None, None, set[str]()
+    complete = Evidence.UNDECIDED
     with time_limit(budget):
         try:
             with share(0.7):
@@ -44,11 +45,13 @@ def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
             laws = [each.formula for each in found if each.kind == "linear" and each.general]
             reduction = reduce_model(model, laws)
             found = [_with_working(each, model, reduction) for each in found]
+            if model.autonomous and not notes and len(found) >= len(model.states) - 1:
+                values = {} if all(each.general for each in found) else known_values(model)
+                if are_independent([i.formula.xreplace(values) for i in found], model.variables):
+                    complete = Evidence.PROVED
             solution = closed_form(reduction.model if reduction else model, names_of(model))
         except OutOfTime:
             notes.add(_CUT_SHORT)
-    full = model.autonomous and len(found) >= len(model.states) - 1
-    complete = Evidence.PROVED if full and not notes else Evidence.UNDECIDED
     return Invariants(model, tuple(found), complete, reduction, solution, tuple(notes))
 
 

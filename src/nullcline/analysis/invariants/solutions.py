@@ -170,11 +170,11 @@ def _divisors(solution: Solution, model: Model, given: list[sympy.Basic]) -> tup
         needed += [power.base for power in path.atoms(sympy.Pow) if power.exp.is_negative]
     moving = (model.symbol(model.time), *solution.starts.values())
     found = {
-        factor.as_base_exp()[0]
+        -base if base.could_extract_minus_sign() else base
         for formula in needed
         if not formula.has(*moving)
         for factor in sympy.Mul.make_args(sympy.numer(factored(formula)))
-        if not factor.is_number
+        if not (base := factor.as_base_exp()[0]).is_number
     }
     return tuple(sorted((f for f in found if fixed_sign(f, given) is None), key=str))
 

@@ -17,10 +17,15 @@ def terms(formula: sympy.Expr) -> list[sympy.Expr]:
         return [term for part in formula.args for term in terms(part)]
     if formula.is_Mul:
         checkpoint()
-        choices = [terms(factor) for factor in formula.args]
+        choices = [[f] if _is_chance(f) else terms(f) for f in formula.args]
         if math.prod(map(len, choices)) <= _MOST_TERMS:
             return [sympy.Mul(*chosen) for chosen in itertools.product(*choices)]
     return [] if formula == 0 else [formula]
+
+
+def _is_chance(factor: sympy.Expr) -> bool:
+    """Whether a factor is like 1 − exp(−a I), whose terms mean nothing apart."""
+    return bool(factor.is_Add) and any(isinstance(-part, sympy.exp) for part in factor.args)
 
 
 def by_shape(

@@ -11,7 +11,7 @@ import sympy
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.analysis.conservation import find_level
 from nullcline.analysis.domain import known_values
-from nullcline.analysis.invariants.terms import terms
+from nullcline.analysis.invariants.terms import is_negative, terms
 from nullcline.model.model import Model
 from nullcline.model.system import names_in
 
@@ -43,7 +43,7 @@ def check_totals(model: Model) -> None:
 
 def start_symbol(state: str, taken: Collection[str]) -> sympy.Symbol:
     """A name for a state's start, such as I0."""
-    stem = state.replace("'", "p")
+    stem = "v" if state.endswith("'") else state
     return fresh([f"{stem}0"] * (not stem[-1].isdigit()) + [f"{stem}_0"], taken)
 
 
@@ -65,7 +65,7 @@ def name_for(model: Model, law: sympy.Expr, taken: Collection[str], several: boo
 
 
 def find_totals(model: Model, laws: Sequence[sympy.Expr]) -> tuple[Total, ...]:
-    """The amount of each sum. A state without a start counts as zero if the first has one."""
+    """The amount of each sum. A state with no start counts as zero, unless encounters drain it."""
     totals: list[Total] = []
     for law in laws:
         used = {symbol for total in totals for symbol in total.amount.free_symbols}
@@ -92,7 +92,10 @@ def _assumed(model: Model, law: sympy.Expr) -> Total | None:
 
 def _started(model: Model, law: sympy.Expr, divisors: list[sympy.Symbol]) -> Total | None:
     members = [x for x in model.variables if law.has(x)]
-    if members[0].name not in model.start:
+    rates = dict(zip(model.variables, model.rates, strict=True))
+    missing = [x for x in members if x.name not in model.start]
+    losses = (term for x in missing for term in terms(rates[x]) if is_negative(term))
+    if missing == members or any(len(t.free_symbols & rates.keys()) > 1 for t in losses):
         return None
     amount = sympy.expand(law.xreplace({x: model.start.get(x.name, sympy.S.Zero) for x in members}))
     values = known_values(model)

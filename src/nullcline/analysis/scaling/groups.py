@@ -8,7 +8,7 @@ import sympy
 
 from nullcline.algebra.budget import checkpoint
 from nullcline.analysis.scaling.choice import size
-from nullcline.analysis.scaling.dimensions import solve
+from nullcline.analysis.scaling.dimensions import independent, powers, raised, solve
 
 _MOST_BASES = 60
 
@@ -22,7 +22,7 @@ class Grouping:
         positive: Collection[sympy.Symbol],
         units: Collection[sympy.Symbol],
     ) -> None:
-        self._parameters = list(parameters)
+        self._parameters = set(parameters)
         self._positive = set(positive)
         self._units = set(units)
         self.placeholders: dict[sympy.Expr, sympy.Symbol] = {}
@@ -36,7 +36,7 @@ class Grouping:
         return self._joined(*self._split(formula, outermost=True))
 
     def _joined(self, product: sympy.Expr, rest: sympy.Expr) -> sympy.Expr:
-        product = self._product(self.powers(product))
+        product = raised(product, sympy.S.One)
         if product == 1 or rest == 0:
             return rest
         return self.placeholders.setdefault(product, sympy.Dummy()) * rest
@@ -44,23 +44,23 @@ class Grouping:
     def _split(self, part: sympy.Expr, outermost: bool = False) -> tuple[sympy.Expr, sympy.Expr]:
         """A product of parameters, and what it multiplies."""
         one = sympy.S.One
-        if not part.has(*self._parameters):
+        if self._parameters.isdisjoint(part.free_symbols):
             return one, part
         if part.is_Symbol:
             return part, one
         if part.is_Mul:
-            products, rests = zip(*map(self._split, part.args), strict=True)
+            products, bodies = zip(*map(self._split, part.args), strict=True)
             sums = [factor for factor in part.args if factor.is_Add]
-            if outermost and len(sums) == 1 and all(r.is_Add or r.is_number for r in rests):
+            if outermost and len(sums) == 1 and all(r.is_Add or r.is_number for r in bodies):
                 others = part / sums[0]
                 return self._split(sympy.Add(*(others * t for t in sums[0].args)), True)
-            return sympy.Mul(*products), sympy.Mul(*rests)
-        if part.is_Pow and part.exp.free_symbols <= set(self._parameters):
+            return sympy.Mul(*products), sympy.Mul(*bodies)
+        if part.is_Pow and part.exp.free_symbols <= self._parameters:
             product, rest = self._split(part.base)
             if not part.exp.is_Integer and not product.free_symbols <= self._positive:
                 product, rest = one, self._joined(product, rest)
             power = part.exp.xreplace({s: self._joined(s, one) for s in part.exp.free_symbols})
-            return self._product(self.powers(product) * part.exp), rest**power
+            return raised(product, part.exp), rest**power
         if part.is_Add or isinstance(part, sympy.Min | sympy.Max | sympy.Abs | sympy.Mod):
             product, rests = self._alike(part.args, outermost)
             numbers = {abs(rest.as_coeff_Mul()[0]) for rest in rests}
@@ -88,20 +88,6 @@ class Grouping:
             common = 1
         return sympy.S(common), [self._joined(product / common, rest) for product, rest in pairs]
 
-    def powers(self, product: sympy.Expr) -> sympy.Matrix:
-        """The exponent of each parameter in a product."""
-        found = dict.fromkeys(self._parameters, sympy.S.Zero)
-        for factor in sympy.Mul.make_args(product):
-            base, power = factor.as_base_exp()
-            while base.is_Pow:
-                base, power = base.base, power * base.exp
-            if base in found:
-                found[base] += power
-        return sympy.Matrix(len(found), 1, [sympy.cancel(power) for power in found.values()])
-
-    def _product(self, powers: sympy.Matrix) -> sympy.Expr:
-        return sympy.Mul(*(p**k for p, k in zip(self._parameters, powers, strict=True)))
-
     def basis(self, formulas: Sequence[sympy.Basic]) -> list[sympy.Expr]:
         """The fewest products of which all those in the formulas are simple products of powers."""
         products = [p for f in formulas for p, name in self.placeholders.items() if f.has(name)]
@@ -110,7 +96,7 @@ class Grouping:
             return []
         roots = list(dict.fromkeys(map(self._root, products)))
         roots.sort(key=size)
-        pivots = sympy.Matrix.hstack(*map(self.powers, roots)).rref(simplify=sympy.cancel)[1]
+        pivots = independent(list(map(powers, roots)))
         best, least = [roots[k] for k in pivots], None
         others = itertools.islice(itertools.combinations(roots, len(best)), _MOST_BASES)
         for basis in [best, *map(list, others)] if len(roots) > len(best) else []:
@@ -127,20 +113,20 @@ class Grouping:
 
     def _root(self, product: sympy.Expr) -> sympy.Expr:
         """A/K for A²/K², and K/A for (K/A)ⁿ."""
-        powers = self.powers(product)
-        common = sympy.gcd_list([power for power in powers if power != 0])
         if not product.free_symbols <= self._positive:
             return product
-        return self._product((powers / common).applyfunc(sympy.cancel))
+        return raised(product, 1 / sympy.gcd_list(list(powers(product).values())))
 
     def in_terms_of(
         self, product: sympy.Expr, basis: Sequence[sympy.Expr], names: Sequence[sympy.Symbol]
     ) -> sympy.Expr | None:
         """A product as powers of the named basis, or None if it is not one."""
-        powers = solve([self.powers(member) for member in basis], self.powers(product))
-        if powers is None:
+        if product in basis:
+            return names[basis.index(product)]
+        found = solve(list(map(powers, basis)), powers(product))
+        if found is None:
             return None
         signed = (not member.free_symbols <= self._positive for member in basis)
-        if any(s and not power.is_Integer for s, power in zip(signed, powers, strict=True)):
+        if any(s and not power.is_Integer for s, power in zip(signed, found, strict=True)):
             return None
-        return sympy.Mul(*(name**power for name, power in zip(names, powers, strict=True)))
+        return sympy.Mul(*(name**power for name, power in zip(names, found, strict=True)))

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
-from nullcline.algebra.polynomials import factored, is_small, vanishes
-from nullcline.algebra.signs import possible
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.domain import known_values
 from nullcline.analysis.epidemic import find_epidemic
 from nullcline.analysis.invariants.totals import fresh, names_of
+from nullcline.analysis.scaling.checking import cancels
 from nullcline.analysis.scaling.choice import Equations, Scale, choose_scales
 from nullcline.analysis.scaling.groups import Grouping
 from nullcline.analysis.scaling.naming import parameter_names, state_names
@@ -29,9 +28,8 @@ class Scaling:
     """The `scaled` form of a `model`.
 
     `states` and `parameters` give each new name as a formula in the old names, and `time` does so
-    for the new time. `scales` has the unit of each old state and of time. `substituted` is the
-    scaled model before their parameters are grouped. `evidence` is `proved` if undoing the
-    substitution gave back the model's equations exactly.
+    for the new time. `scales` has the unit of each old state and of time. `evidence` is `proved`
+    if undoing the substitution gave back the model's equations exactly.
     """
 
     model: Model
@@ -40,7 +38,6 @@ class Scaling:
     time: sympy.Expr
     parameters: Mapping[str, sympy.Expr]
     scales: Mapping[str, Scale]
-    substituted: Model
     original: tuple[str, ...]
     """The parameters that the equations had before."""
     evidence: Evidence
@@ -135,8 +132,6 @@ def _scaling(model: Model, prepared: Prepared, scales: Mapping[sympy.Symbol, Sca
         for x in new
         if x.name in model.views and (size := _number(sizes[x], values)) is not None
     }
-    products = {name: product.xreplace(lumps) for product, name in grouping.placeholders.items()}
-    ungrouped = {new[x].name: _tidy(rate).xreplace(products) for x, rate in grouped.items()}
     notes = []
     if None in kept:
         notes.append("An assumption that the new parameters cannot express is left out.")
@@ -149,7 +144,6 @@ def _scaling(model: Model, prepared: Prepared, scales: Mapping[sympy.Symbol, Sca
         time / sizes[time],
         dict(zip(map(str, names), groups, strict=True)),
         {x.name: replace(scales[x], size=sizes[x]) for x in new},
-        Model.from_rates(ungrouped, time=scaled.time),
         prepared.original,
         Evidence.PROVED,
         tuple(notes),
@@ -176,7 +170,7 @@ def _new_variables(
 
 
 def _r0(model: Model) -> sympy.Expr | None:
-    with share(0.2, 2.0):
+    with share(0.3):
         epidemic = find_epidemic(model, course=False)
     return epidemic.r0_formula if epidemic else None
 
@@ -205,30 +199,9 @@ def _undoes(scaling: Scaling, equations: Equations) -> bool:
     model, scaled = scaling.model, scaling.scaled
     back = {**scaling.states, **scaling.parameters, scaled.time: scaling.time}
     old = {sympy.Symbol(name): formula for name, formula in back.items()}
-    signs = {p: sympy.Dummy(positive=True) for p in equations.positive}
-    signs |= {x: sympy.Dummy(real=True) for x in (*model.variables, equations.time)}
     unit = scaling.scales[model.time].size
     for state, rate, new in zip(model.states, model.rates, scaled.rates, strict=True):
-        gap = (new.xreplace(old) * scaling.scales[state].size / unit - rate).xreplace(signs)
-        if not vanishes(gap) and not (is_small([gap]) and _cancels(gap)):
+        gap = new.xreplace(old) * scaling.scales[state].size / unit - rate
+        if not cancels(gap, equations.positive):
             return False
     return True
-
-
-def _cancels(gap: sympy.Expr) -> bool:
-    """Whether a formula is zero once positive factors have left its powers and functions."""
-    steps = (sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside, sympy.Piecewise)
-    if gap.has(*steps):
-        signed = [s for s in gap.free_symbols if s.is_positive]
-        return (
-            possible([sympy.Ne(gap, 0), *(sympy.Gt(s, 0, evaluate=False) for s in signed)]) is False
-        )
-    opened = gap.replace(lambda part: part.is_Pow and not part.exp.is_Integer, _opened)
-    opened = opened.replace(
-        lambda part: part.is_Function, lambda part: part.func(*map(factored, part.args))
-    )
-    return vanishes(sympy.expand(opened))
-
-
-def _opened(power: sympy.Expr) -> sympy.Expr:
-    return sympy.expand_power_base(sympy.Pow(factored(power.base), power.exp))

@@ -28,13 +28,15 @@ def epidemic_answer(result: Epidemic) -> Text:
         return ["The infected never recover, so ", R0, " is infinite and the infection spreads."]
     if r0 is None and result.r0_formula is None:
         return [R0, " is the largest eigenvalue of the next-generation matrix, and needs values."]
-    opening = ["The basic reproduction number is ", r0_statement(result)]
+    opening: list[Text] = ["The basic reproduction number is ", r0_statement(result)]
     if r0 is None:
         return [*opening, ": a few cases start an outbreak if it is above 1."]
     if r0 <= 1:
         ending = "a few cases die out" if r0 < 1 else "the disease is exactly at its threshold"
         return [*opening, f", so {ending}."]
-    if peak is None or peak.time == 0:
+    if peak is not None and peak.time == 0:
+        return [*opening, ", so an outbreak is possible, but from this start the cases only fall."]
+    if peak is None:
         return [*opening, ", so a few cases among the susceptible start an outbreak."]
     height = chain(cases(result), ABOUT, number(peak.value))
     when = chain(formula(model, model.time), ABOUT, number(peak.time))

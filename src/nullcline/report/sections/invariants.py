@@ -55,8 +55,11 @@ def invariants_section(result: Invariants, brief: bool = False) -> Section | Non
         blocks += _integral(result, each, formula(model, name), brief)
     if result.solution is not None:
         blocks += _solution(model, reduction, result.solution)
-    if others and result.complete is Evidence.PROVED and not brief:
-        blocks.append(Paragraph("There is room for no other independent conserved quantity."))
+    if others and not brief:
+        remark = "A disturbance moves the state to another level, and nothing draws it back."
+        if result.complete is Evidence.PROVED:
+            remark += " There is room for no other independent conserved quantity."
+        blocks.append(Paragraph(remark))
     if planar_model(result) is not None:
         caption = "Level curves of the conserved quantity. Each orbit stays on one of them."
         blocks.append(picture("level-curves", caption, lambda: _figure(result)))
@@ -93,12 +96,13 @@ def in_order(model: Model, total: sympy.Expr) -> Math:
 def total_sentence(model: Model, total: Total) -> list[Text]:
     """Where a total's amount comes from."""
     stated = equation(model, total.law, total.amount)
-    return {
+    sentences: dict[str, list[Text]] = {
         "assumed": ["The model assumes ", stated, ". "],
         "start": ["The start gives ", stated, ". "],
         "divisor": ["No start fixes the total, so it is taken to be ", stated, ". "],
         "new": ["Write ", stated, " for the total. "],
-    }[total.source]
+    }
+    return sentences[total.source]
 
 
 def _bracketed(inner: Math) -> Math:
@@ -112,7 +116,7 @@ def _cancellation(model: Model, law: Invariant) -> list[Block]:
             scaled = [] if weight == 1 else [_bracketed(formula(model, weight))]
             parts += [_PLUS, *scaled, _bracketed(formula(model, rate))]
     change = chain(_bracketed(formula(model, law.formula)), Math("'", "′"))
-    opening = ["The rates cancel, so ", formula(model, law.formula), " is constant "]
+    opening: list[Text] = ["The rates cancel, so ", formula(model, law.formula), " is constant "]
     return [
         Paragraph([*opening, law.evidence, ":"]),
         Formulas([chain(change, EQUALS, *parts[1:], " = 0")]),
@@ -149,7 +153,7 @@ def _integral(result: Invariants, each: Invariant, name: Math, brief: bool) -> l
             )
             for v, f in ((y, q), (x, p))
         ]
-        quotient = ["Dividing ", rate_of(planar, y), " by ", rate_of(planar, x)]
+        quotient: list[Text] = ["Dividing ", rate_of(planar, y), " by ", rate_of(planar, x)]
         blocks.append(Paragraph([*quotient, " removes time, and the variables separate:"]))
         blocks.append(Formulas([chain(sides[0], EQUALS, sides[1])]))
         opening = "Integrating shows that the flow conserves"
@@ -180,7 +184,7 @@ def _solution(whole: Model, reduction: Reduction | None, solution: Solution) -> 
         for name, symbol in solution.starts.items()
     )
     paths = {name: formula(model, path) for name, path in solution.states.items()}
-    opening: list[Text] = [] if solution.general else ["At the model's values: "]
+    opening: list[Text] = []
     if solution.rate is None or solution.capacity is None:
         subject = "The equation is" if len(paths) == 1 else "The equations are"
         opening += [f"{subject} {solution.kind}. "]
@@ -210,7 +214,15 @@ def _solution(whole: Model, reduction: Reduction | None, solution: Solution) -> 
         ]
         start = "any positive start" if solution.kind == "logistic" else "any start"
         closing += [f" From {start}, ", series(ends), " as time goes on."]
-    opening += ["With ", starts, ", the solution is"]
+    elif solution.kind == "logistic":
+        closing += [" If both constants are positive, positive starts tend to the capacity."]
+    opening += [
+        "With ",
+        starts,
+        ", the solution",
+        "" if solution.general else " at the model's values",
+        " is",
+    ]
     return [Paragraph(opening), Formulas(lines), Paragraph(closing)]
 
 

@@ -68,10 +68,10 @@ def final_blocks(result: Epidemic, brief: bool) -> list[Block]:
         balance = chain(in_order(model, empty), EQUALS, in_order(model, relations.initial))
         blocks += [Paragraph(sentences), Formulas([balance])]
         if relations.classic:
-            few = (
-                "When a few cases enter the disease-free state, the fraction ever infected solves "
+            few = "When a few cases enter the disease-free state, the fraction "
+            blocks.append(
+                Paragraph([few, Math("z", "z"), " ever infected solves ", _FRACTION, "."])
             )
-            blocks.append(Paragraph([few, _FRACTION, "."]))
     if final is None:
         return blocks
     ends = series(

@@ -6,7 +6,7 @@ from nullcline.analysis.domain import known_values
 from nullcline.analysis.epidemic import Epidemic
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Table, Text
 from nullcline.report.sections.invariants import total_sentence
-from nullcline.report.typeset import ABOUT, EQUALS, chain, equation, formula, number, series, value
+from nullcline.report.typeset import ABOUT, EQUALS, chain, equation, formula, number, series
 
 R0 = Math("R_0", "R₀")
 
@@ -22,11 +22,10 @@ def r0_statement(result: Epidemic) -> Math:
         return R0 if r0 is None else chain(R0, ABOUT, number(r0))
     plain = radius.is_number or str(radius) == "R0"
     shown = R0 if plain else chain(R0, EQUALS, formula(model, radius))
-    return (
-        shown
-        if r0 is None
-        else chain(shown, value(model, radius.xreplace(known_values(model)), r0))
-    )
+    if r0 is None:
+        return shown
+    short = radius.xreplace(known_values(model)) == sympy.Rational(f"{r0:.4g}")
+    return chain(shown, EQUALS if short else ABOUT, number(r0))
 
 
 def reproduction_blocks(result: Epidemic, brief: bool) -> list[Block]:
@@ -35,8 +34,11 @@ def reproduction_blocks(result: Epidemic, brief: bool) -> list[Block]:
     alone = len(result.infected) == 1
     opening: list[Text] = ["The infected state is " if alone else "The infected states are ", names]
     opening += [". ", *(text for total in result.totals for text in total_sentence(model, total))]
-    state = series(equation(model, name, amount) for name, amount in result.disease_free.items())
-    blocks: list[Block] = [Paragraph([*opening, "The disease-free state is ", state, "."])]
+    state = series(
+        ["any ", formula(model, name)] if str(amount) == name else equation(model, name, amount)
+        for name, amount in result.disease_free.items()
+    )
+    blocks: list[Block] = [Paragraph([*opening, "The disease-free state has ", state, "."])]
     rows: list[list[Text]] = [
         [formula(model, part) for part in (name, new, result.transitions[name])]
         for name, new in result.new_infections.items()
@@ -45,8 +47,10 @@ def reproduction_blocks(result: Epidemic, brief: bool) -> list[Block]:
     if generation.matrix is None:
         return [*blocks, Paragraph(["Some of the infected never leave, so ", R0, " is infinite."])]
     blocks += _one_state(result) if alone else _matrices(result, brief)
-    closing: list[Text] = ["This is the number of new cases that one case causes while nearly "]
-    closing += ["everyone is as in the disease-free state ", result.evidence, "."]
+    closing: list[Text] = [
+        "It is the mean number of new cases from one case, while cases are rare "
+    ]
+    closing += [result.evidence, "."]
     if generation.provisos:
         closing += [" It assumes ", series(formula(model, p) for p in generation.provisos), "."]
     if generation.steps > 1:

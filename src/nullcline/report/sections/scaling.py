@@ -4,9 +4,11 @@ import sympy
 
 from nullcline.analysis.scaling import Scaling
 from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
 from nullcline.report.document import (
     Block,
     Document,
+    Formulas,
     Math,
     Paragraph,
     Section,
@@ -15,7 +17,7 @@ from nullcline.report.document import (
 )
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.model import equations
-from nullcline.report.typeset import EQUALS, chain, count, equation, formula, series, value
+from nullcline.report.typeset import EQUALS, chain, count, formula, series, value
 
 _REASONS = {
     "chosen": "as chosen",
@@ -90,17 +92,28 @@ def _scales(result: Scaling) -> Table:
 
 
 def _substitution(result: Scaling) -> list[Block]:
-    model, scaled = result.model, result.scaled
-    if all(group.is_Symbol for group in result.parameters.values()):
+    """The scaled equations with each group written out, in one piece, where its name will go."""
+    scaled = result.scaled
+    groups = {name: group for name, group in result.parameters.items() if not group.is_Symbol}
+    if not groups:
         return []
-    pairs = zip([*model.states, model.time], [*scaled.states, scaled.time], strict=True)
-    changes = [
-        equation(model, old, result.scales[old].size * sympy.Symbol(new))
-        for old, new in pairs
-        if old != new
-    ]
-    opening = ["Putting ", series(changes), " into the equations, by the chain rule, gives"]
-    return [Paragraph(opening), equations(result.substituted)]
+    marks = {
+        sympy.Symbol(name): sympy.Symbol(f"Group{'x' * k}End") for k, name in enumerate(groups)
+    }
+    rates = dict(zip(scaled.states, (rate.xreplace(marks) for rate in scaled.rates), strict=True))
+    marked = Model.from_rates(rates, time=scaled.time)
+    raised = {power.base for rate in rates.values() for power in rate.atoms(sympy.Pow)}
+    lines = []
+    for line in equations(marked).lines:
+        for mark, group in zip(marks.values(), groups.values(), strict=True):
+            old, new = formula(marked, mark), formula(result.model, group)
+            latex = rf"\left({new.latex}\right)" if mark in raised or group.is_Add else new.latex
+            line = Math(
+                line.latex.replace(old.latex, f"{{{latex}}}"),
+                line.text.replace(old.text, f"({new.text})"),
+            )
+        lines.append(line)
+    return [Paragraph("By the chain rule, the equations become"), Formulas(lines)]
 
 
 def _closing(result: Scaling) -> list[Text]:
