@@ -11,8 +11,8 @@ from nullcline.analysis.curves import Box, Points
 from nullcline.analysis.cycles.planar import cycles_on, sample_laps, turns
 from nullcline.analysis.cycles.results import Family, LimitCycle
 from nullcline.analysis.cycles.returns import Ray
-from nullcline.analysis.cycles.shooting import PeriodicOrbit, distance, run, same_orbit
-from nullcline.analysis.cycles.spatial import MARGINAL, settle, trial_starts
+from nullcline.analysis.cycles.shooting import PeriodicOrbit, run, same_orbit
+from nullcline.analysis.cycles.spatial import MARGINAL, closing_time, settle, trial_starts
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
 from nullcline.model.evidence import Evidence
 
@@ -34,7 +34,7 @@ def closed_orbits(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[Li
 def _in_plane(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitCycle | Family]:
     surrounded = _surroundable(chart, equilibria, box)
     around, period = _start_orbit(chart, surrounded, box)
-    for equilibrium in (e for e in surrounded if e.kind is Kind.CENTER):
+    for equilibrium in (e for e in surrounded if e.kind is Kind.CENTER and e.feasible):
         yield _family(equilibrium, period if around == [equilibrium] else None)
     if len(around) > 1:
         yield Family(None, None, period, Evidence.NUMERICAL)
@@ -57,10 +57,10 @@ def _surroundable(chart: Chart, equilibria: Equilibria, box: Box) -> list[Equili
     """The equilibria that a closed orbit in the domain could go around, those in view first."""
     inside = [
         e
-        for e in equilibria.feasible
+        for e in equilibria
         if e.kind is not Kind.SADDLE and all(e.state[n] > 0 for n in equilibria.domain.nonnegative)
     ]
-    inside.sort(key=lambda e: not box.holds(chart.project(e.point)))
+    inside.sort(key=lambda e: (not e.feasible, not box.holds(chart.project(e.point))))
     return inside[:_MOST_CENTERS]
 
 
@@ -111,8 +111,10 @@ def _in_space(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitC
             seen.append(orbit)
             if _in_domain(chart, orbit):
                 yield _cycle(chart, orbit, Stability.STABLE)
-        elif np.array_equal(start, np.asarray(chart.start)) and distance(orbit, start) < 1e-4:
-            yield Family(None, None, orbit.period, Evidence.NUMERICAL)
+        elif np.array_equal(start, np.asarray(chart.start)):
+            period = closing_time(chart, start, orbit)
+            if period is not None:
+                yield Family(None, None, period, Evidence.NUMERICAL)
 
 
 def _in_domain(chart: Chart, orbit: PeriodicOrbit) -> bool:

@@ -64,6 +64,7 @@ def _between(ray: Ray, inner: Lap, outer: Lap) -> Iterator[Found]:
     leads = [lap for lap in (inner, outer) if not np.isnan(lap.drift)]
     from_inside = leads[0] is inner
     leads = [ray.lap(lap.start, backward) for lap in leads] if backward else leads
+    lapped = any(np.isfinite(lap.time) for lap in (inner, outer, *leads))
     for halving in range(_HALVINGS):
         leads = [
             lap for lap in leads if np.isfinite(lap.time) and 0.99 * low < lap.end < 1.01 * high
@@ -74,6 +75,9 @@ def _between(ray: Ray, inner: Lap, outer: Lap) -> Iterator[Found]:
                 if _crosses(ray, found[0], low, high):
                     return
         lap = ray.lap((low + high) / 2, backward)
+        lapped |= bool(np.isfinite(lap.time))
+        if halving and not lapped:  # nothing goes around here, in either direction of time
+            return
         if lap.drift > 0 or (np.isnan(lap.drift) and not from_inside):
             low = lap.start
         else:

@@ -13,9 +13,11 @@ from nullcline.engine.solution import Solution
 
 # A lap that moves less than this, relative to its distance from the center, may be closed.
 CLOSED = 1e-8
-_LEGS, _GROWTH = 12, 3.0
+_LEGS, _GROWTH = 20, 3.0
+# The stiff solver takes over only when the end is far, so a leap follows a leg that crawled.
+_LABORIOUS, _LEAP = 5000, 30.0
 # In sides of the box.
-_ESCAPE, _AT_REST = 100.0, 1e-9
+_ESCAPE, _AT_REST = 40.0, 1e-9
 # Runs from beyond the view are often stiff and seldom matter, so they get few steps.
 _FAR, _FEW_STEPS = 1.15, 3000
 
@@ -91,7 +93,11 @@ class Ray:
             if _loops(path) > 3:  # around some other point
                 break
             point, angle = chart.project(solution.final), angles[-1]
-            elapsed, duration = elapsed + abs(duration), duration * _GROWTH
+            elapsed += abs(duration)
+            taken = len(solution.curve.t)
+            crawled = taken > _LABORIOUS and np.abs(path - path[0]).max() < 0.02 * abs(path[0])
+            duration *= _LEAP if crawled else _GROWTH
+            steps -= taken
         return Lap(distance, np.nan)
 
     def _escaped(self, _: Points, states: Points) -> Mask:

@@ -15,7 +15,7 @@ from nullcline.engine.single import Condition, solve
 from nullcline.engine.solution import Solution
 
 RTOL = 1e-11
-MOST_STEPS = 100_000
+MOST_STEPS = 400_000
 _ITERATIONS = 25
 # Of the orbit's own size.
 _CONVERGED, _NOISE = 1e-9, 1e-6

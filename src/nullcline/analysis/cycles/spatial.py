@@ -78,6 +78,20 @@ def settle(
     return None
 
 
+def closing_time(chart: Chart, start: Points, neighbor: PeriodicOrbit) -> float | None:
+    """The period of the orbit through a start, if it closes about when a neighbor does."""
+    period, scale = neighbor.period, np.maximum(neighbor.size, 1e-6 * neighbor.size.max())
+    velocity = chart.rates(start) / scale
+    for _ in range(6):
+        miss = (chart.project(run(chart, start, period).final) - start) / scale
+        if np.abs(miss).max() < 1e-8:
+            return period
+        period -= float(miss @ velocity / (velocity @ velocity))
+        if not abs(period / neighbor.period - 1) < 0.2:
+            break
+    return None
+
+
 def _returns(t: Points, path: Points, box: Box) -> list[float]:
     """How long ago a path passed close to its own end, latest first."""
     offsets = (path - path[-1]) / np.maximum(np.ptp(path, axis=0), 1e-4 * box.span)

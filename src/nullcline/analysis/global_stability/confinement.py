@@ -27,10 +27,10 @@ def confine(region: Region, scale: Points | None) -> Confinement | None:
     orthant = all(x in region.faces for x in region.variables)
     if orthant and _is_bounded(region):
         return Confinement(Shape.LEVEL, region.conditions, region.conditions)
-    if len(region.variables) > _MOST_STATES:
-        return None
     if orthant and (box := _box(region, _capacities(region))):
         return box
+    if len(region.variables) > _MOST_STATES:
+        return None
     samples = Samples(region, scale)
     for function in itertools.islice(_functions(region, orthant), _MOST_FUNCTIONS):
         if found := _sublevel(region, function, samples):
