@@ -46,9 +46,8 @@ def may_vanish(
         return True
     unknowns = signs.unknowns(zero.context().nvars(), context)
     constraints = [signs.term(zero, unknowns) == 0, *(signs.term(p, unknowns) > 0 for p in inside)]
-    return (
-        signs.solve([*constraints, *(unknowns[i] > 0 for i in positive)], context, 0.1) is not False
-    )
+    constraints += [unknowns[i] > 0 for i in positive]
+    return signs.solve(constraints, context, 0.1) is not False
 
 
 def _evidently_empty(

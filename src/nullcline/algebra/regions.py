@@ -134,6 +134,7 @@ class Space:
         if any(empty.items() <= region.items() for empty in self._empty):
             return None
         for sample in self.samples:
+            checkpoint()
             if sample.lies_in(region):
                 return sample
         wanted = [*self.limits, *(side * self.cuts[cut] for cut, side in region.items())]

@@ -1,7 +1,7 @@
 """A portrait for each regime, and the map of regimes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import sympy
@@ -47,13 +47,11 @@ def regime_grid_figure(regimes: Regimes) -> Figure:
         ax = style.add_axes(figure, left, bottom, width, height)
         draw_portrait(ax, portrait, compact=True)
         room = round(_LONGEST_TITLE * width / 2.7)
-        condition = regimes[k].condition
-        said = "" if condition in (None, sympy.true) else regimes.model.pretty(condition)
-        title = Words(f"{numeral(k)}: {said}" if 0 < len(said) <= room - 6 else numeral(k))
+        title = _title(regimes.model, numeral(k), regimes[k].condition, room)
         ax.set_title(
-            title.text, fontsize=style.SMALL_SIZE, color=style.INK, pad=16, **title.options
+            title.text, size=style.SMALL_SIZE + 1, color=style.INK, pad=17, **title.options
         )
-        values = Words(_values(regimes.model, regimes[k].witness, round(1.3 * room)))
+        values = _values(regimes.model, regimes[k].witness, round(1.3 * room))
         ax.annotate(
             values.text, (0.5, 1), (0, 5), xycoords="axes fraction", textcoords="offset points",
             ha="center", fontsize=style.TINY_SIZE, color=style.TRAJECTORY, **values.options,
@@ -61,14 +59,32 @@ def regime_grid_figure(regimes: Regimes) -> Figure:
     return figure
 
 
-def _values(model: Model, values: Mapping[str, sympy.Expr], room: int) -> str:
+def _typeset(model: Model, names: Iterable[str]) -> bool:
+    return all(name_words(model, name).math for name in names)
+
+
+def _title(model: Model, name: str, condition: sympy.Basic | None, room: int) -> Words:
+    """The regime's numeral, with its condition if that is short."""
+    if condition in (None, sympy.true) or len(model.pretty(condition)) > room - 8:
+        return Words(name)
+    parts = sorted(sympy.And.make_args(condition), key=model.text)
+    names = (symbol.name for symbol in condition.free_symbols)
+    if all(part.is_Relational for part in parts) and _typeset(model, names):
+        return Words(f"{name}:  " + ",  ".join(f"${model.latex(p)}$" for p in parts), math=True)
+    return Words(f"{name}:  {model.pretty(condition)}")
+
+
+def _values(model: Model, values: Mapping[str, sympy.Expr], room: int, opening: str = "") -> Words:
     """The values, or those that are not 1 if there is no room for all."""
-    texts = {
-        name: f"{model.pretty(name)} = {model.pretty(value)}" for name, value in values.items()
-    }
-    whole = ", ".join(texts.values())
-    some = ", ".join([*(text for name, text in texts.items() if values[name] != 1), "others 1"])
-    return next((text for text in (whole, some) if len(text) <= room), "")
+    odd = [name for name, value in values.items() if value != 1]
+    typeset = _typeset(model, values)
+    for names, rest in ((list(values), []), (odd, ["others 1" if odd else "all 1"])):
+        numbers = [f" = {model.pretty(values[name])}" for name in names]
+        if names + rest and sum(map(len, names + numbers + rest)) + 2 * len(names) <= room:
+            shown = [name_words(model, name).text if typeset else name for name in names]
+            parts = [a + b for a, b in zip(shown, numbers, strict=True)]
+            return Words(opening + ", ".join(parts + rest), math=typeset)
+    return Words("")
 
 
 def regime_map_figure(regimes: Regimes, axes: Sequence[str] | None = None) -> Figure:
@@ -122,8 +138,8 @@ def draw_regime_map(ax: Axes, regimes: Regimes, plane: RegimeMap) -> None:
     label_axes(ax, words[0], words[1] if len(words) == 2 else None)
     if len(spans) == 1:
         ax.set_yticks([])
-    if held := _values(model, plane.held, 70):
-        title = Words(f"with {held}")
+    if plane.held:
+        title = _values(model, plane.held, 70, "with ")
         ax.set_title(title.text, fontsize=style.SMALL_SIZE, color=style.INK, **title.options)
     if plane.mark is not None:
         mark = Line2D(

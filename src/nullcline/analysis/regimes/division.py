@@ -21,6 +21,7 @@ Label = tuple[Status, ...]
 """The status of each branch, which is what makes a regime."""
 
 _MOST_FITTED = 400
+_MOST_TERMS = 40
 
 
 class Division:
@@ -146,16 +147,18 @@ class Division:
         size = (len(self.labels), len(self.cuts))
         if self._signs is None or self._signs[0] != size:
             samples: list[Sample] = []
+            # A condition that is only fitted is of no use unless it can be read.
+            cuts = [c for c in self.cuts if self.proved or len(self.space.cuts[c]) <= _MOST_TERMS]
             masks = {}
             for label, group in self.groups().items():
                 checkpoint()
                 chosen = group if self.proved else group[:_MOST_FITTED]
-                chosen = [sample for sample in chosen if all(map(sample.side, self.cuts))]
+                chosen = [sample for sample in chosen if all(map(sample.side, cuts))]
                 masks[label] = (1 << len(chosen)) - 1 << len(samples)
                 samples += chosen
             if not samples:
                 return None
-            self._signs = size, Signs(samples, self.cuts), masks
+            self._signs = size, Signs(samples, cuts), masks
         _, signs, masks = self._signs
         inside, outside = (sum(masks[label] for label in chosen) for chosen in (wanted, unwanted))
         return signs.cover(inside, outside) if inside else None

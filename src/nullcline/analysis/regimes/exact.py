@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, checkpoint, share
+from nullcline.algebra.budget import OutOfTime, checkpoint, remaining, share
 from nullcline.algebra.covers import Cover, length
 from nullcline.algebra.polynomials import Polynomial
 from nullcline.algebra.regions import OnBorder, Sample
@@ -30,6 +30,7 @@ from nullcline.model.evidence import Evidence
 _FIRST_SAMPLES = 240
 _MORE_SAMPLES = 12_000
 _MOST_WORKED = 40
+_LONGEST_WRITING = 15.0
 _REFINEMENTS = 6
 _MOST_TERMS = 400
 _SAMPLED = (
@@ -47,11 +48,26 @@ def _attempt(fraction: float, at_most: float = math.inf) -> Iterator[None]:
         yield
 
 
-def exact_regimes(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:
-    """The table, labeled numerical if the budget ends first. `near` guides the sampling.
+def exact_regimes(
+    setting: Setting, near: Mapping[str, sympy.Expr], patience: float = math.inf
+) -> Findings:
+    """The table, labeled numerical if no proof comes in `patience` seconds or in the budget.
 
-    Raises `OutOfTime` or `Unsupported` if the equilibria themselves are out of reach.
+    `near` guides the sampling. Raises `OutOfTime` or `Unsupported` if the equilibria themselves
+    are out of reach.
     """
+    with share(1.0, at_most=patience):
+        division, exceptions = _divide(setting, near)
+        left = _LONGEST_WRITING if division.proved else remaining()
+    table, own = _Table(division, exceptions), setting.own(near)
+    point = division.equations.point(list(own.values())) if own else None
+    label = next((label for s, label in division.labels.items() if s.point == point), None)
+    with share(1.0, at_most=left):
+        findings = table.findings()
+    return replace(findings, current=None if label is None else table.labels.index(label))
+
+
+def _divide(setting: Setting, near: Mapping[str, sympy.Expr]) -> tuple[Division, list[Polynomial]]:
     with share(0.5):
         equations = Equations(setting)
         sheets, exceptions = find_sheets(equations)
@@ -60,14 +76,14 @@ def exact_regimes(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:
         division = Division(equations, branches, near)
         with _attempt(0.4):
             division.scatter(_FIRST_SAMPLES if division.closed else _FIRST_SAMPLES // 4)
-    with _attempt(0.55):
+    with _attempt(0.5):
         division.prove()
     if not division.proved:
-        with _attempt(0.4):
+        with _attempt(0.35):
             division.scatter(_MORE_SAMPLES)
-        if not division.labels:
-            raise OutOfTime
-    return _Table(division, exceptions).findings()
+    if not division.labels:
+        raise OutOfTime
+    return division, exceptions
 
 
 class _Table:
@@ -144,7 +160,7 @@ class _Table:
         conditions, division = {}, self.division
         if len(self.labels) == 1:
             return {self.labels[0]: sympy.true}, set()
-        with _attempt(0.5):
+        with _attempt(0.5 if division.proved else 0.7):
             for _ in range(_REFINEMENTS):
                 for label in sorted(self.labels, key=lambda label: -len(self.groups[label])):
                     if covers.get(label) is None:

@@ -49,7 +49,7 @@ def meaning(
         text = "The start decides where on a continuum the states come to rest"
         if any(stretch.attracts is Extent.PART for stretch in resting):
             return f"{text}. Part of it repels" + (
-                f": there, {gone} will rise at first." if gone else "."
+                f": there, {gone} may rise at first." if gone else "."
             )
         return f"{text}; near it, {gone} will die out." if gone else f"{text}."
     if any(member.kind is Kind.CENTER for member in members):

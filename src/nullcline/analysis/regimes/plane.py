@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from nullcline.algebra.budget import OutOfTime, remaining, time_limit
+from nullcline.algebra.budget import OutOfTime, checkpoint, remaining, time_limit
 from nullcline.analysis.regimes.location import evaluate, own_values
 from nullcline.analysis.regimes.results import Regimes
 from nullcline.model.errors import InputError
@@ -22,7 +22,9 @@ Labels = NDArray[np.int64]
 _FINE = 500
 _COARSE = 36
 _REACHES = (2, 1, 3, 5, 0.5, 10, 0.2, 20, 50, 0.1, 100, 0.05, 0.02)
-_SECONDS = 6.0
+_SECONDS = 10.0
+_FIRST_STEPS = 6
+_HALVINGS = 4
 _MOST_PAIRS = 45
 
 
@@ -156,7 +158,7 @@ def _sampled(
     base: Mapping[str, sympy.Expr],
     own: Mapping[str, sympy.Expr],
 ) -> RegimeMap:
-    """Classify the equilibria on ever finer grids while time lasts."""
+    """Classify the equilibria on a grid, and halve it along the borders while time lasts."""
 
     def spread(name: str) -> int:
         return len({regime.witness[name] for regime in regimes})
@@ -164,23 +166,29 @@ def _sampled(
     pair = max(choices, key=lambda names: sum(map(spread, names)))
     sizes = [[abs(float(v[name])) for v in (base, *(r.witness for r in regimes))] for name in pair]
     highs = [2 * max(size[0], float(np.quantile(size, 0.75))) or 1.0 for size in sizes]
-    best, cost = None, 0.0
+    first = _FIRST_STEPS if len(pair) == 2 else 4 * _FIRST_STEPS
+    labels = np.full((first if len(pair) == 2 else 1, first), -1, dtype=np.int64)
+    doubtful = np.ones(labels.shape, dtype=bool)
     with time_limit(_SECONDS):
-        for count in (6, 12, 24, 48) if len(pair) == 2 else (25, 100, 400):
-            if best and 4 * cost > remaining():
-                break
-            began = remaining()
-            ticks = [
-                _ticks(regimes, name, high, count) for name, high in zip(pair, highs, strict=True)
-            ]
-            labels = np.full((count if len(pair) == 2 else 1, count), -1, dtype=np.int64)
-            for place in np.ndindex(labels.shape):
+        for halving in range(_HALVINGS + 1):
+            if halving:
+                doubtful = _beside_a_border(labels)
+                for axis in (1, 0)[: len(pair)]:
+                    labels, doubtful = labels.repeat(2, axis), doubtful.repeat(2, axis)
+            count, began = labels.shape[1], remaining()
+            ticks = [_ticks(regimes, n, high, count) for n, high in zip(pair, highs, strict=True)]
+            for place in map(tuple, np.argwhere(doubtful)):
                 at = {n: f"{t[k]:.6g}" for n, t, k in zip(pair, ticks, place[::-1], strict=False)}
                 with suppress(InputError, OutOfTime):
-                    found = regimes.locate({**base, **at}) if remaining() > 0 else None
+                    checkpoint()
+                    found = regimes.locate({**base, **at})
                     labels[place] = -1 if found is None else found
-            if best is None or remaining() > 0:
-                best = _map(pair, ticks, labels, base, base is own, False)
-            cost = began - remaining()
-    assert best is not None
-    return best
+            if 2 * (began - remaining()) > remaining():
+                break
+    return _map(pair, ticks, labels, base, base is own, False)
+
+
+def _beside_a_border(labels: Labels) -> NDArray[np.bool_]:
+    padded = np.pad(labels, 1, mode="edge")
+    around = (padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:])
+    return np.asarray(np.any([neighbor != labels for neighbor in around], axis=0))

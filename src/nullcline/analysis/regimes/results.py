@@ -125,7 +125,10 @@ class Border:
 
 @dataclass(frozen=True)
 class Findings:
-    """What one method found. `exceptions` is None if they were too many to list."""
+    """What one method found. `exceptions` is None if they were too many to list.
+
+    A method that samples gives the `current` regime too, since no time may be left to find it.
+    """
 
     regimes: tuple[Regime, ...]
     families: tuple[Family, ...]
@@ -133,6 +136,7 @@ class Findings:
     borders: tuple[Border, ...] = ()
     exceptions: tuple[sympy.Basic, ...] | None = None
     notes: tuple[str, ...] = ()
+    current: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,8 @@ def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) 
         groups.setdefault(pattern_of(setting, trial[1]), []).append(trial)
     supports = sorted({p for key in groups for p, _ in key}, key=lambda p: place(setting, p))
     families = [Family(present) for present in supports]
-    regimes = []
+    regimes: list[Regime] = []
+    current = None
     for key in sorted(groups, key=lambda key: (len(key), [u for _, u in key], key)):
         members = [
             _member(setting, supports.index(t[0]), t, [f for _, f in groups[key]]) for t in key
@@ -82,12 +83,16 @@ def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) 
         values, found = min(groups[key], key=lambda t: sum(abs(x.p) + x.q for x in t[0].values()))
         continua = _continua(found, families)
         words = meaning(setting, families, members, continua)
+        if any(values == setting.own(near) for values, _ in groups[key]):
+            current = len(regimes)
         regimes.append(Regime(None, values, words, tuple(members), continua))
     if not regimes:
         note = "No values were classified: the budget is too small, or the assumptions too tight."
         return Findings((), (), Evidence.UNDECIDED, notes=(note,))
     note = _SAMPLED.format(why=why, count=len(trials))
-    return Findings(tuple(regimes), tuple(families), Evidence.NUMERICAL, notes=(note,))
+    return Findings(
+        tuple(regimes), tuple(families), Evidence.NUMERICAL, notes=(note,), current=current
+    )
 
 
 def _usual(trials: list[Trial], test: Callable[[Equilibria], bool]) -> list[Trial]:

@@ -1,13 +1,12 @@
 """Choosing the method, and falling back when the budget ends."""
 
-import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, checkpoint, remaining, share, time_limit
+from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.algebra.parametric import Unsupported
 from nullcline.algebra.signs import possible
 from nullcline.algebra.worker import bounded
@@ -21,7 +20,8 @@ from nullcline.model.model import Model
 
 # The first try runs in this process, where only estimates of size keep flint from running on.
 _FIRST_TRY = 4.0
-_LONGEST_EXTRA = 10.0
+_WORKER_START = 1.0
+_LONGEST_SAMPLING = 10.0
 
 
 def find_regimes(
@@ -41,16 +41,18 @@ def find_regimes(
                     f"No values of {listing(setting.free)} meet the assumptions.",
                     "Parameters count as positive unless an assumption says otherwise.",
                 )
-        with share(0.92):
+        with share(0.94):
             findings = _search(setting, dict(model.values))
         held = [n for n in model.parameters if n in setting.model.values] if free is None else []
         notes = [f"The exponent {name} is held at {model.values[name]}." for name in held]
+        if not setting.settled and findings.complete is Evidence.PROVED:
+            notes.append("There was no time to look for conserved sums, which may split a regime.")
+            findings = replace(findings, complete=Evidence.NUMERICAL)
         findings = replace(findings, notes=(*notes, *findings.notes))
         regimes = Regimes(model, setting, **vars(findings))
-        with suppress(InputError, OutOfTime):
-            if findings.complete is not Evidence.PROVED:
-                checkpoint()
-            regimes = replace(regimes, current=regimes.locate())
+        if regimes.complete is Evidence.PROVED or not regimes.free:
+            with suppress(InputError, OutOfTime):
+                regimes = replace(regimes, current=regimes.locate())
     return regimes
 
 
@@ -62,32 +64,26 @@ def _search(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:
         found, why = None, "did not solve for the equilibria within the budget"
         try:
             if setting.small:
-                with suppress(OutOfTime), share(1.0, at_most=_FIRST_TRY):
-                    found = exact_regimes(setting, near)
-            if not (found and _is_whole(found)) and remaining() > (_FIRST_TRY if found else 1.5):
-                enough = _LONGEST_EXTRA if found and _worth(found)[0] else math.inf
-                with suppress(OutOfTime), share(0.95 if found else 0.6, at_most=enough):
+                with suppress(OutOfTime):
+                    found = exact_regimes(setting, near, _FIRST_TRY)
+            proved = found is not None and found.complete is Evidence.PROVED
+            if not proved and remaining() > (_FIRST_TRY if found else _WORKER_START * 3):
+                with suppress(OutOfTime), share(0.95 if found else 0.6):
                     again = bounded(_in_time, setting, near, small=False)
                     found = max(filter(None, (again, found)), key=_worth)
         except Unsupported:
             why = "does not cover equilibria of this form"
         if found:
             return found
-    with share(0.95, at_most=_LONGEST_EXTRA):
+    with share(0.95, at_most=_LONGEST_SAMPLING):
         return sampled_regimes(setting, near, why)
 
 
 def _in_time(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:
     """Leaves a worker the time that it took to start, so that its answer is not lost."""
-    with time_limit(max(0.0, 0.9 * remaining() - 1.0)):
+    with time_limit(max(0.0, 0.9 * remaining() - _WORKER_START)):
         return exact_regimes(setting, near)
 
 
-def _worth(findings: Findings) -> tuple[bool, int, int]:
-    written = sum(regime.condition is not None for regime in findings.regimes)
-    return findings.complete is Evidence.PROVED, len(findings.regimes), written
-
-
-def _is_whole(findings: Findings) -> bool:
-    proved, count, written = _worth(findings)
-    return proved and count == written
+def _worth(findings: Findings) -> tuple[bool, int]:
+    return findings.complete is Evidence.PROVED, len(findings.regimes)

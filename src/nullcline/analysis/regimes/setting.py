@@ -59,6 +59,8 @@ class Setting:
     given: tuple[sympy.Basic, ...]
     totals: tuple[str, ...]
     tied: Mapping[sympy.Symbol, sympy.Expr]
+    settled: bool
+    """Whether the search for conservation laws ended in time."""
 
     def restrict(self, formula: sympy.Basic) -> sympy.Basic:
         """A formula in the free states and the free parameters."""
@@ -126,12 +128,19 @@ class Setting:
             real_names=set(model.states) - set(self.domain.nonnegative),
         )
 
+    def own(self, values: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
+        """The free parameters' values, if each has a rational one."""
+        usable = all(name in values and values[name].is_Rational for name in self.free)
+        return {name: values[name] for name in self.free} if usable else {}
+
     def proposals(self, near: Mapping[str, sympy.Expr]) -> Iterator[tuple[sympy.Expr, ...]]:
-        """Values for the free parameters, without end: simple ones, and ones of every size."""
+        """Values for the free parameters, without end: those given, simple ones, and others."""
         chance = random.Random(0)
         center = [
             near[n] if n in near and near[n].is_Rational and near[n] else 1 for n in self.free
         ]
+        if own := self.own(near):
+            yield tuple(own.values())
         yield (sympy.S.One,) * len(self.free)
         for turn in itertools.count():
             sides = [1 if name in self.positive else chance.choice((1, -1)) for name in self.free]
@@ -176,8 +185,10 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
             )
     model = model.without_values(names)
     domain, level, totals = find_domain(model), None, tuple[str, ...]()
+    settled = False
     with suppress(OutOfTime), share(0.3):
         level, totals = bounded(_level, model, small=is_small(model.rates))
+        settled = True
     formulas = [*model.rates, *domain.conditions, *(level.equations if level else ())]
     used = {symbol.name for formula in formulas for symbol in formula.free_symbols}
     given = list(parameter_conditions(model))
@@ -191,7 +202,7 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
     given, tied = _tie(given)
     order = dict.fromkeys([*names, *model.missing, *sorted(used - {*model.states, *model.values})])
     kept = tuple(name for name in order if name in used and sympy.Symbol(name) not in tied)
-    return Setting(model, domain, level, kept, tuple(given), totals, tied)
+    return Setting(model, domain, level, kept, tuple(given), totals, tied, settled)
 
 
 def _is_positive(level: Level, total: str) -> bool:

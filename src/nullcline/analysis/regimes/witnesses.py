@@ -46,7 +46,7 @@ class Witnesses:
 
     def _size(self, sample: Sample) -> int:
         def bits(x: Any) -> int:
-            return int(abs(x.p)).bit_length() + int(x.q).bit_length() - 2 + 3 * (x == 0)
+            return int(x.p).bit_length() + int(x.q).bit_length() - 2 if x else 2
 
         return sum(weight * bits(sample.point[i]) for i, weight in self.weights.items())
 

@@ -68,10 +68,11 @@ class Writer:
             plus, *others = (
                 self.ring.context.from_dict(dict(terms)) for terms in _groupings(polynomial)
             )
-            sizes = [_size(part) + _size(part - polynomial) for part in (plus, *others)]
+            sizes = [_awkwardness(part, part - polynomial) for part in (plus, *others)]
             # Terms that are all positive read best, unless another grouping is shorter.
             first = (plus, *others)[sizes.index(min(sizes))]
-            side = 1 if _balance(first) + _balance(first - polynomial) >= 0 else -1
+            pure = [p for p in (first, first - polynomial) if abs(_balance(p)) == len(p)]
+            side = 1 if sum(map(_balance, pure or (first, first - polynomial))) >= 0 else -1
             one, other = side * first, side * (first - polynomial)
             left, right, side = min(
                 [(one, other, side), (other, one, -side)],
@@ -136,6 +137,11 @@ def _size(polynomial: Polynomial) -> int:
     pairs = polynomial.factor()[1]
     whole = length(polynomial)
     return min(whole, sum(length(f) for f, _ in pairs)) if pairs else whole
+
+
+def _awkwardness(left: Polynomial, right: Polynomial) -> tuple[int, bool]:
+    """The length of two sides, and whether their terms lean to opposite signs."""
+    return _size(left) + _size(right), _balance(left) * _balance(right) < 0
 
 
 def _groupings(polynomial: Polynomial) -> Iterator[list[tuple[Any, Any]]]:

@@ -7,6 +7,7 @@ from nullcline.analysis.regimes import Family, Linearization, Member, Regimes
 from nullcline.analysis.regimes.examples import numeral
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Strong, Text
+from nullcline.report.sections.regime_conditions import Shorthand
 from nullcline.report.typeset import EQUALS, chain, formula, numbered, row, series
 
 _GAP = Math(r",\quad ", ",  ")
@@ -45,8 +46,6 @@ def character(regimes: Regimes, member: Member) -> str:
     if member.stability is Stability.UNDECIDED:
         return "not decided"
     dimension = len(regimes.setting.variables)
-    if member.kind is Kind.SADDLE and dimension > 2:
-        return f"saddle ({member.unstable})"
     if member.kind in (Kind.SADDLE, Kind.CENTER):
         return str(member.kind)
     if member.kind in (None, Kind.DEGENERATE) or dimension == 1:
@@ -54,14 +53,14 @@ def character(regimes: Regimes, member: Member) -> str:
     return f"{member.stability} {member.kind}"
 
 
-def working(regimes: Regimes, index: int) -> list[Block]:
+def working(regimes: Regimes, index: int, short: Shorthand) -> list[Block]:
     model, family = regimes.model, regimes.families[index]
     name = Strong(name_of(index))
     blocks: list[Block] = []
     if family.state is None and family.equations:
         blocks.append(Paragraph([name, " stands for each feasible solution of"]))
         blocks.append(Formulas([formula(model, equation) for equation in family.equations]))
-        opening: list[Text] = ["There is one "]
+        opening: list[Text] = ["There is at least one "]
     elif family.state is None:
         opening = [name, " has no closed form. It is feasible "]
     elif is_legible(model, *family.state.values(), room=_LONGEST_LINE // len(family.state)):
@@ -81,22 +80,22 @@ def working(regimes: Regimes, index: int) -> list[Block]:
             free,
             ". Some of it is feasible ",
         ]
-    text = [*opening, _when(model, family.feasible, "for all values"), "."]
+    text = [*opening, _when(short, family.feasible, "for all values"), "."]
     lines = _linear_lines(model, family.linearization) if family.linearization else []
-    blocks.append(Paragraph([*text, " There,"] if lines else text))
+    linear, there = family.linearization, " There,"
+    if linear and not family.along and linear.jacobian.has(*model.variables):
+        there = " There, with each state standing for its value,"
+    blocks.append(Paragraph([*text, there] if lines else text))
     blocks += [Formulas(lines)] if lines else []
-    verdict = _attraction(model, family) if family.along else _verdict(regimes, index)
+    verdict = _attraction(model, family) if family.along else _verdict(regimes, index, short)
     return [*blocks, Paragraph(verdict)] if verdict else blocks
 
 
-def _when(model: Model, condition: sympy.Basic | None, always: str) -> Text:
+def _when(short: Shorthand, condition: sympy.Basic | None, always: str) -> Text:
     if condition is sympy.true:
         return always
-    return (
-        ["when ", formula(model, condition)]
-        if is_legible(model, condition)
-        else "as the table shows"
-    )
+    words = None if condition is None else short.condition(condition)
+    return ["when ", words] if words else "as the table shows"
 
 
 def _linear_lines(model: Model, linear: Linearization) -> list[Math]:
@@ -159,15 +158,17 @@ def _attraction(model: Model, family: Family) -> list[Text]:
     return ["The part with ", formula(model, family.stable), " attracts nearby starts."]
 
 
-def _verdict(regimes: Regimes, index: int) -> list[Text]:
+def _verdict(regimes: Regimes, index: int, short: Shorthand) -> list[Text]:
     model, family = regimes.model, regimes.families[index]
     members = {k: [m for m in r.equilibria if m.family == index] for k, r in enumerate(regimes)}
     if family.state is None:
         if family.stable is sympy.false:
             return ["None is stable."]
+        if family.stable is sympy.true:
+            return ["If there are any, at least one is stable."]
         return [
-            "At least one is stable ",
-            _when(model, family.stable, "whenever there is one"),
+            "If there are any, at least one is stable ",
+            _when(short, family.stable, ""),
             ".",
         ]
     places: dict[str, list[str]] = {}
@@ -175,11 +176,11 @@ def _verdict(regimes: Regimes, index: int) -> list[Text]:
         for member in own:
             places.setdefault(character(regimes, member), []).append(numeral(k))
     text: list[Text] = []
-    if family.stable not in (sympy.true, sympy.false) and is_legible(model, family.stable):
+    if family.stable not in (sympy.true, sympy.false, None):
         where = (
             "It is stable " if family.feasible is sympy.true else "Where feasible, it is stable "
         )
-        text += [where, _when(model, family.stable, ""), ". "]
+        text += [where, _when(short, family.stable, ""), ". "]
     if len(places) == 1:
         always = "always" if family.feasible is sympy.true else "then always"
         text += [f"It is {always} {_with_article(next(iter(places)))}."]
@@ -198,9 +199,9 @@ def _verdict(regimes: Regimes, index: int) -> list[Text]:
     if linear and is_legible(model, linear.discriminant):
         kinds = {m.kind for m in flat if m.kind is not Kind.SADDLE}
         if kinds == {Kind.NODE}:
-            text.append(" The last quantity is never negative there, so it is never a spiral.")
+            text.append(" The discriminant above is never negative there, so it never spirals.")
         elif None in kinds:
-            text.append(" It is a spiral where the last quantity is negative.")
+            text.append(" It is a spiral where the discriminant above is negative.")
     if any(member.kind is Kind.CENTER and member.evidence == "proved" for member in flat):
         text.append(
             " An integrating factor gives a conserved quantity, so the orbits around it close."

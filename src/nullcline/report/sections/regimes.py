@@ -1,5 +1,6 @@
 """The table of regimes, its borders and its figures."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 import sympy
@@ -22,6 +23,7 @@ from nullcline.report.document import (
 from nullcline.report.pictures import picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.model import model_section
+from nullcline.report.sections.regime_conditions import Shorthand
 from nullcline.report.sections.regime_working import character, is_legible, name_of, point, working
 from nullcline.report.sections.stability import jacobian_blocks
 from nullcline.report.typeset import EQUALS, chain, count, equation, formula, series
@@ -93,23 +95,23 @@ def _document(result: Regimes, brief: bool = False) -> Document:
 
 
 def _section(regimes: Regimes, brief: bool, jacobian: list[Block]) -> Section:
-    blocks: list[Block] = [Paragraph(text)] if (text := _scope(regimes)) else []
-    if len(regimes):
-        shown = _shown(regimes)
-        blocks.append(_cases(regimes, shown))
-        blocks += [_stability(regimes, shown)] if regimes.families else []
-        blocks += _long_formulas(regimes) if brief else []
-    blocks += map(Paragraph, regimes.notes)
-    if len(regimes) and not brief:
-        blocks += _pictures(regimes)
-    if regimes.borders:
-        items = [_border(regimes, border) for border in regimes.borders[:_MOST_ROWS]]
-        blocks.append(Section("Borders", [Bullets(items)]))
+    opening: list[Block] = [Paragraph(text)] if (text := _scope(regimes)) else []
+    notes = [Paragraph(note) for note in regimes.notes]
+    if not len(regimes):
+        return Section("Regimes", [*opening, *notes])
+    shown, short = _shown(regimes), Shorthand(regimes)
+    cases, details = _cases(regimes, shown, short), list[Block]()
+    if borders := [b for b in regimes.borders if any(set(p) <= set(shown) for p in b.between)]:
+        items = [_border(border, shown, short) for border in borders[:_MOST_ROWS]]
+        details.append(Section("Borders", [Bullets(items)]))
     worked = [k for k, family in enumerate(regimes.families) if family.linearization]
     if worked and not brief:
-        steps = [block for k in worked[:_MOST_WORKED] for block in working(regimes, k)]
-        blocks.append(Section("Equilibria for all values", [*jacobian, *steps]))
-    return Section("Regimes", blocks)
+        steps = [block for k in worked[:_MOST_WORKED] for block in working(regimes, k, short)]
+        details.append(Section("Equilibria for all values", [*jacobian, *steps]))
+    blocks = [*opening, *notes, cases, *short.definitions()]
+    blocks += [_stability(regimes, shown)] if regimes.families else []
+    blocks += _long_formulas(regimes) if brief or not worked else []
+    return Section("Regimes", [*blocks, *([] if brief else _pictures(regimes)), *details])
 
 
 def _scope(regimes: Regimes) -> list[Text]:
@@ -142,22 +144,21 @@ def _shown(regimes: Regimes) -> list[int]:
 
 def _numeral(regimes: Regimes, index: int) -> Text:
     marked = index == regimes.current and len(regimes) > 1
-    return Strong(f"{numeral(index)} •") if marked else numeral(index)
+    return Strong(f"{numeral(index)}\N{NO-BREAK SPACE}•") if marked else numeral(index)
 
 
-def _cases(regimes: Regimes, shown: list[int]) -> Table:
-    model = regimes.model
+def _cases(regimes: Regimes, shown: list[int], short: Shorthand) -> Table:
     header: list[Text] = ["", "Condition", "Meaning", "Example"]
     rows: list[list[Text]] = [
         [
             _numeral(regimes, k),
-            _condition(regimes, regimes[k]),
+            _condition(regimes[k].condition, short),
             regimes[k].meaning,
             _example(regimes, regimes[k]),
         ]
         for k in shown
     ]
-    written = any(is_legible(model, regimes[k].condition, room=10**6) for k in shown)
+    written = any(regimes[k].condition is not None for k in shown)
     kept = [
         k for k, keep in enumerate((True, written and regimes.free, True, regimes.free)) if keep
     ]
@@ -171,17 +172,12 @@ def _cases(regimes: Regimes, shown: list[int]) -> Table:
     return Table([header[k] for k in kept], [[cells[k] for k in kept] for cells in rows], caption)
 
 
-def _condition(regimes: Regimes, regime: Regime) -> Text:
-    model, condition = regimes.model, regime.condition
+def _condition(condition: sympy.Basic | None, short: Shorthand) -> Text:
     if condition is None:
         return "no formula found"
     if condition is sympy.true:
         return "always"
-    if not is_legible(model, condition):
-        return "long; see the JSON answer"
-    if isinstance(condition, sympy.And) and all(part.is_Relational for part in condition.args):
-        return series(formula(model, part) for part in sorted(condition.args, key=model.text))
-    return formula(model, condition)
+    return short.condition(condition) or "long; see the JSON answer"
 
 
 def _example(regimes: Regimes, regime: Regime) -> Text:
@@ -189,7 +185,7 @@ def _example(regimes: Regimes, regime: Regime) -> Text:
     ones = len(regime.witness) - len(odd)
     values = odd if ones > 1 else regime.witness
     parts: list[Text] = [equation(regimes.model, name, value) for name, value in values.items()]
-    parts += ["others 1" if odd else "all 1"] if ones > 1 else []
+    parts += ["others\N{NO-BREAK SPACE}1" if odd else "all 1"] if ones > 1 else []
     return [piece for part in parts for piece in (", ", part)][1:]
 
 
@@ -209,8 +205,11 @@ def _long_formulas(regimes: Regimes) -> list[Block]:
 def _cell(regimes: Regimes, regime: Regime, family: int) -> Text:
     parts: list[Text] = [_EXTENTS[c.attracts] for c in regime.continua if c.family == family]
     members = [member for member in regime.equilibria if member.family == family]
-    for name in dict.fromkeys(character(regimes, member) for member in members):
-        same = [member for member in members if character(regimes, member) == name]
+    for _, group in itertools.groupby(members, lambda m: (m.unstable, character(regimes, m))):
+        same = list(group)
+        name = character(regimes, same[0])
+        if same[0].kind is Kind.SADDLE and len(regimes.setting.variables) > 2:
+            name += f"\N{NO-BREAK SPACE}({same[0].unstable})"
         text = name if len(same) == 1 else f"{len(same)} × {name}"
         weaker = regimes.complete is Evidence.PROVED and same[0].evidence is Evidence.NUMERICAL
         shown = Strong(text) if same[0].stability is Stability.STABLE else text
@@ -236,17 +235,16 @@ def _stability(regimes: Regimes, shown: list[int]) -> Table:
     return Table(["", *map(name_of, families)], rows, " ".join(notes))
 
 
-def _border(regimes: Regimes, border: Border) -> Text:
-    model, (name, action) = regimes.model, _CHANGES[border.kind]
-    pairs = series(f"{numeral(a)}|{numeral(b)}" for a, b in border.between[:6])
-    where = (
-        formula(model, border.equation) if is_legible(model, border.equation) else "a long equation"
-    )
+def _border(border: Border, shown: list[int], short: Shorthand) -> Text:
+    name, action = _CHANGES[border.kind]
+    between = [pair for pair in border.between if set(pair) <= set(shown)]
+    pairs = series(f"{numeral(a)} meets {numeral(b)}" for a, b in between)
+    where = short.condition(border.equation) or "a border with a long equation"
     names = series(map(name_of, border.families))
     what: Text = [action, " ", names]
     if border.kind in (Change.TRANSCRITICAL, Change.PITCHFORK, Change.FOLD):
         what = [names if len(border.families) > 1 else ["two points of ", names], " ", action]
-    return ["At ", where, " (", pairs, f") there is {name}: ", what, "."]
+    return ["At ", where, ", where ", pairs, f", there is {name}: ", what, "."]
 
 
 def _pictures(regimes: Regimes) -> list[Block]:
@@ -268,6 +266,7 @@ def _pictures(regimes: Regimes) -> list[Block]:
     blocks: list[Block] = []
     if len(regimes) > 1 or regimes.model.missing:
         blocks.append(picture("regimes", caption, grid))
-    if len(regimes) > 1:
+    # A map without conditions takes seconds of sampling, so it is drawn only on request.
+    if len(regimes) > 1 and all(regime.condition is not None for regime in regimes):
         blocks.append(picture("regime-map", "Where each regime lies among the parameters.", plane))
     return blocks

@@ -1,0 +1,54 @@
+"""The conditions of regimes, with a name in place of each long polynomial."""
+
+import sympy
+
+from nullcline.analysis.regimes import Regimes
+from nullcline.report.document import Block, Formulas, Paragraph, Text
+from nullcline.report.typeset import equation, formula, series
+
+_LONGEST_INLINE = 36
+_LONGEST_DISPLAYED = 420
+_LONGEST_CONDITION = 200
+
+
+class Shorthand:
+    """Writes conditions, and then the definitions of the names that they used."""
+
+    def __init__(self, regimes: Regimes) -> None:
+        self.model = model = regimes.model
+        taken = [*model.states, *model.parameters, *model.definitions, *regimes.free]
+        free = (c for c in "DPGHWXYZ" if not any(name.startswith(c) for name in taken))
+        self._letter = next(free, "Delta")
+        self._names: dict[tuple[sympy.Expr, sympy.Expr], sympy.Symbol] = {}
+
+    def condition(self, condition: sympy.Basic) -> "Text | None":
+        """None if it is too long to read even so."""
+        names, shorter = dict(self._names), {}
+        for relation in sorted(condition.atoms(sympy.Rel), key=self.model.text):
+            size = len(self.model.pretty(relation))
+            if size > _LONGEST_DISPLAYED:
+                return None
+            if size > _LONGEST_INLINE:
+                name = sympy.Symbol(f"{self._letter}{len(names) + 1}")
+                shorter[relation] = relation.func(names.setdefault(relation.args, name), 0)
+        condition = condition.xreplace(shorter)
+        if len(self.model.pretty(condition)) > _LONGEST_CONDITION:
+            return None
+        self._names = names
+        return self._words(condition, nested=False)
+
+    def _words(self, condition: sympy.Basic, nested: bool) -> Text:
+        """Text that can break between the inequalities."""
+        if condition.is_Relational:
+            return formula(self.model, condition)
+        parts = sorted(condition.args, key=lambda p: (not p.is_Relational, self.model.text(p)))
+        word = "and" if isinstance(condition, sympy.And) else "or"
+        joined = series((self._words(part, nested=True) for part in parts), word)
+        return ["(", joined, ")"] if nested else joined
+
+    def definitions(self) -> list[Block]:
+        lines = [
+            equation(self.model, name, sympy.expand(left - right))
+            for (left, right), name in self._names.items()
+        ]
+        return [Paragraph("The conditions use"), Formulas(lines)] if lines else []
