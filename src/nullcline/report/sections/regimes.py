@@ -14,6 +14,7 @@ from nullcline.report.document import (
     Bullets,
     Document,
     Formulas,
+    Math,
     Paragraph,
     Section,
     Strong,
@@ -184,7 +185,10 @@ def _example(regimes: Regimes, regime: Regime) -> Text:
     odd = {name: value for name, value in regime.witness.items() if value != 1}
     ones = len(regime.witness) - len(odd)
     values = odd if ones > 1 else regime.witness
-    parts: list[Text] = [equation(regimes.model, name, value) for name, value in values.items()]
+    # Stacked fractions would collide when the cell wraps.
+    model = regimes.model
+    numbers = {name: Math(model.text(v), model.pretty(v)) for name, v in values.items()}
+    parts: list[Text] = [chain(formula(model, name), EQUALS, v) for name, v in numbers.items()]
     parts += ["others\N{NO-BREAK SPACE}1" if odd else "all 1"] if ones > 1 else []
     return [piece for part in parts for piece in (", ", part)][1:]
 
