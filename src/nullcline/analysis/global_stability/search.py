@@ -19,6 +19,8 @@ from nullcline.analysis.global_stability.results import Attraction, GlobalStabil
 from nullcline.model.model import Model
 
 _PROOF_SECONDS = 3.0
+# z3 settles a confined set in hundredths of a second, or not at all.
+_CONFINEMENT_SECONDS = 2.0
 
 
 def find_global_stability(model: Model, *, budget: float | None = None) -> GlobalStability:
@@ -49,7 +51,7 @@ def global_stability_given(cycles: Cycles) -> GlobalStability:
             covered = region.conditions if settles else None
             return replace(result, settles=covered, attractions=tuple(attractions))
         if region.closure().is_smooth:
-            with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
+            with suppress(OutOfTime), share(0.5, at_most=_CONFINEMENT_SECONDS):
                 scale = _scale(equilibria, cycles.axes)
                 result = replace(result, confinement=confine(region.closure(), scale))
         if equilibria is not None and not cycles.cycles and not cycles.families:
