@@ -8,16 +8,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from nullcline.analysis.basins import Basins as Basins
+    from nullcline.analysis.basins import map_basins as map_basins
+    from nullcline.analysis.chaos import Spectrum as Spectrum
+    from nullcline.analysis.chaos import lyapunov_spectrum as lyapunov_spectrum
+    from nullcline.analysis.cycles import Cycles as Cycles
+    from nullcline.analysis.cycles import find_cycles as find_cycles
+    from nullcline.analysis.epidemic import Epidemic as Epidemic
+    from nullcline.analysis.epidemic import analyze_epidemic as analyze_epidemic
     from nullcline.analysis.equilibria import Continuum as Continuum
     from nullcline.analysis.equilibria import Equilibria as Equilibria
     from nullcline.analysis.equilibria import Equilibrium as Equilibrium
     from nullcline.analysis.equilibria import find_equilibria as find_equilibria
+    from nullcline.analysis.global_stability import GlobalStability as GlobalStability
+    from nullcline.analysis.global_stability import find_global_stability as find_global_stability
+    from nullcline.analysis.invariants import Invariants as Invariants
+    from nullcline.analysis.invariants import find_invariants as find_invariants
     from nullcline.analysis.nullclines import Nullclines as Nullclines
     from nullcline.analysis.nullclines import find_nullclines as find_nullclines
+    from nullcline.analysis.regimes import Regimes as Regimes
+    from nullcline.analysis.regimes import find_regimes as find_regimes
+    from nullcline.analysis.scaling import Scaling as Scaling
+    from nullcline.analysis.scaling import nondimensionalize as nondimensionalize
     from nullcline.analysis.simulation import Ensemble as Ensemble
     from nullcline.analysis.simulation import Run as Run
     from nullcline.analysis.simulation import simulate as simulate
     from nullcline.analysis.simulation import simulate_many as simulate_many
+    from nullcline.analysis.sweep import Sweep as Sweep
+    from nullcline.analysis.sweep import read_sweep as read_sweep
+    from nullcline.analysis.sweep import sweep as sweep
     from nullcline.figures import plot as plot
     from nullcline.figures import portrait as portrait
     from nullcline.formats.language import parse as parse
@@ -30,9 +49,18 @@ if TYPE_CHECKING:
     from nullcline.report.analysis import analyze as analyze
 
 _EXPORTS = {
+    "analysis.basins": "Basins map_basins",
+    "analysis.chaos": "Spectrum lyapunov_spectrum",
+    "analysis.cycles": "Cycles find_cycles",
+    "analysis.epidemic": "Epidemic analyze_epidemic",
     "analysis.equilibria": "Continuum Equilibria Equilibrium find_equilibria",
+    "analysis.global_stability": "GlobalStability find_global_stability",
+    "analysis.invariants": "Invariants find_invariants",
     "analysis.nullclines": "Nullclines find_nullclines",
+    "analysis.regimes": "Regimes find_regimes",
+    "analysis.scaling": "Scaling nondimensionalize",
     "analysis.simulation": "Ensemble Run simulate simulate_many",
+    "analysis.sweep": "Sweep read_sweep sweep",
     "figures": "plot portrait",
     "formats.language": "parse",
     "library": "catalog load",

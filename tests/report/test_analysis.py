@@ -55,3 +55,39 @@ def test_conjugates_are_written_once():
     assert complex_number(-1 + 2j, paired=True).text == "−1 ± 2i"
     assert complex_number(2j, paired=True).text == "±2i"
     assert complex_number(1 - 2j).text == "1 − 2i"
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("rabbits-sheep", ["tends to (1, 1), which is globally stable [proved]", "will coexist"]),
+        ("competition-scaled", ["u2 < 3 u1/2 end at (1, 0)", "species 2 will die out"]),
+        ("allee", ["0 < N < 20 tend to 0", "persist or die out"]),
+        ("predator-prey", ["neutral closed orbits", "period 9.467"]),
+        ("van-der-pol", ["stable limit cycle, of period 6.6633"]),
+        ("mutualism-unlimited", ["blows up", "t ≈ 2.446"]),
+        ("lorenz", ["chaotic [numerical]"]),
+        ("sir", ["R₀ = b/gamma = 2", "79.7%"]),
+    ],
+)
+def test_the_verdict_says_what_happens(name, words):
+    verdict = nc.analyze(nc.load(name), budget=300).verdict
+    assert all(word in verdict for word in words), verdict
+
+
+def test_a_model_with_no_values_gets_its_regimes_and_scaling():
+    analysis = nc.analyze(nc.load("competition").without_values(), budget=300)
+    assert analysis.equilibria is None and analysis.run is None
+    assert len(analysis.regimes) == 4 and len(analysis.scaling.parameters) == 3
+    assert "four regimes [proved]" in analysis.verdict and "no closed orbit" in analysis.verdict
+
+
+def test_what_the_budget_does_not_reach_is_named():
+    analysis = nc.analyze(nc.load("competition"), budget=0)
+    assert "regimes" in analysis.unfinished and analysis.regimes is None
+    assert "[proved]" not in analysis.verdict and "The budget ended" in repr(analysis)
+
+
+def test_a_regime_without_rest_says_what_its_example_does():
+    regimes = nc.find_regimes(nc.load("mutualism"), budget=300)
+    assert ["blows up" in regime.meaning for regime in regimes] == [False, True]

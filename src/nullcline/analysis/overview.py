@@ -1,51 +1,200 @@
 """Every analysis that applies to a model, within one budget."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
-from nullcline.algebra.budget import share, time_limit
+from nullcline.algebra.budget import OutOfTime, checkpoint, share, time_limit
+from nullcline.algebra.polynomials import is_small
+from nullcline.analysis.basins import Basins, basins_of
+from nullcline.analysis.chaos import Behavior, Spectrum, lyapunov_spectrum
+from nullcline.analysis.cycles import Cycles, cycles_given, with_cycles
 from nullcline.analysis.domain import Domain, find_domain
-from nullcline.analysis.equilibria import Equilibria, find_equilibria
+from nullcline.analysis.epidemic import Epidemic, find_epidemic
+from nullcline.analysis.equilibria import Equilibria, Stability, find_equilibria
 from nullcline.analysis.framing import choose_start
+from nullcline.analysis.global_stability import GlobalStability, global_stability_given
+from nullcline.analysis.invariants import Invariants, find_invariants
 from nullcline.analysis.nullclines import Nullclines, find_nullclines
 from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
-from nullcline.analysis.simulation import Run, simulate
+from nullcline.analysis.regimes import Regimes, find_regimes
+from nullcline.analysis.scaling import Scaling, nondimensionalize
+from nullcline.analysis.simulation import Outcome, Run, simulate
+from nullcline.model.errors import InputError
 from nullcline.model.model import Model
+
+# Beyond these sizes the formulas are no help to a reader. Their own commands still try.
+_FEW_STATES = 8
+_FEW_PARAMETERS = 16
+_BASIN_CELLS = {1: None, 2: 128}
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """The results for one model. One that does not apply, or needs missing values, is None."""
+    """The results for one model. One that does not apply, or needs missing values, is None.
+
+    `unfinished` names the commands whose answers the budget did not reach.
+    """
 
     model: Model
     domain: Domain
-    nullclines: Nullclines | None = None
+    run: Run | None = None
     equilibria: Equilibria | None = None
     portrait: PhasePortrait | None = None
-    run: Run | None = None
+    nullclines: Nullclines | None = None
+    epidemic: Epidemic | None = None
+    cycles: Cycles | None = None
+    global_stability: GlobalStability | None = None
+    lyapunov: Spectrum | None = None
+    basins: Basins | None = None
+    invariants: Invariants | None = None
+    scaling: Scaling | None = None
+    regimes: Regimes | None = None
+    unfinished: tuple[str, ...] = ()
 
 
 def survey(model: Model, budget: float | None = None) -> Overview:
-    """Run every analysis that applies."""
+    """Run every analysis that applies, the most telling ones first."""
     with time_limit(budget):
-        if model.missing:
-            nullclines = find_nullclines(model) if model.autonomous else None
-            return Overview(model, find_domain(model), nullclines)
-        if not model.autonomous:
-            portrait = phase_portrait(model)
-            return Overview(model, find_domain(model), portrait=portrait, run=simulate(model))
-        with share(0.7):
-            equilibria = find_equilibria(model)
+        overview = _phase_plane(model)
+        for name, command, fraction, step in _STEPS:
+            try:
+                with share(fraction):
+                    overview = replace(overview, **{name: step(overview)})
+            except OutOfTime:
+                overview = replace(overview, unfinished=(*overview.unfinished, command))
+    if overview.portrait is not None and overview.cycles is not None:
+        overview = replace(overview, portrait=with_cycles(overview.portrait, overview.cycles))
+    return replace(overview, unfinished=tuple(dict.fromkeys(overview.unfinished)))
+
+
+def _phase_plane(model: Model) -> Overview:
+    if model.missing:
+        nullclines = find_nullclines(model) if _is_legible(model) else None
+        return Overview(model, find_domain(model), nullclines=nullclines)
+    if not model.autonomous:
+        return Overview(model, find_domain(model), simulate(model), portrait=phase_portrait(model))
+    with share(0.5):
+        equilibria = find_equilibria(model)
+    with share(0.3):
         portrait = phase_portrait(model, equilibria)
         if any(marker.number > len(equilibria) for marker in portrait.equilibria):
             # The picture reaches past the region that was searched, and the table must match it.
-            equilibria = replace(find_equilibria(model.with_view(portrait.view)), model=model)
-            portrait = phase_portrait(model.with_view(portrait.view), equilibria)
-        in_space = len(portrait.axes) > 2
-        nullclines = find_nullclines(model, equilibria) if in_space else portrait.nullclines
-        run = simulate(model, start=_missing_start(model, equilibria))
-        return Overview(model, equilibria.domain, nullclines, equilibria, portrait, run)
+            wider = model.with_view(portrait.view)
+            equilibria = replace(find_equilibria(wider), model=model)
+            portrait = phase_portrait(wider, equilibria)
+    nullclines = portrait.nullclines
+    if len(portrait.axes) > 2 and _is_legible(model):
+        nullclines = find_nullclines(model, equilibria)
+    chosen = choose_start(model, equilibria) if len(model.start) < len(model.states) else {}
+    run = simulate(model, start={n: x for n, x in chosen.items() if n not in model.start})
+    return Overview(model, equilibria.domain, run, equilibria, portrait, nullclines)
 
 
-def _missing_start(model: Model, equilibria: Equilibria) -> dict[str, float]:
-    chosen = choose_start(model, equilibria)
-    return {name: value for name, value in chosen.items() if name not in model.start}
+def _is_legible(model: Model) -> bool:
+    few = len(model.states) <= _FEW_STATES and len(model.parameters) <= _FEW_PARAMETERS
+    return few and model.autonomous and is_small(model.rates)
+
+
+def _epidemic(overview: Overview) -> Epidemic | None:
+    return find_epidemic(overview.model)
+
+
+def _cycles(overview: Overview) -> Cycles | None:
+    model, portrait = overview.model, overview.portrait
+    if not model.autonomous or len(model.states) > _FEW_STATES:
+        return None
+    if model.missing and not _is_legible(model):
+        return None
+    checkpoint()
+    return cycles_given(model, overview.equilibria, portrait.view if portrait else None)
+
+
+def _global_stability(overview: Overview) -> GlobalStability | None:
+    if overview.cycles is None or not _is_legible(overview.model):
+        return None
+    checkpoint()
+    return global_stability_given(overview.cycles)
+
+
+def _is_settled(overview: Overview) -> bool:
+    proved = overview.global_stability
+    return proved is not None and len(proved.attractions) == 1
+
+
+def _lyapunov(overview: Overview) -> Spectrum | None:
+    """The exponents of a run that has room for chaos, unless it comes to rest."""
+    run, equilibria = overview.run, overview.equilibria
+    if run is None or run.outcome is not Outcome.COMPLETED or _is_settled(overview):
+        return None
+    level = equilibria.level if equilibria is not None else None
+    size = len(level.free if level else run.model.states)
+    if not 2 < size + (not run.model.autonomous) <= _FEW_STATES + 1:
+        return None
+    checkpoint()
+    spectrum = lyapunov_spectrum(run.model)
+    return None if spectrum.behavior in (Behavior.SETTLING, Behavior.UNBOUNDED) else spectrum
+
+
+def _basins(overview: Overview) -> Basins | None:
+    """The basins, where the start decides between two fates or more."""
+    equilibria, portrait, cycles = overview.equilibria, overview.portrait, overview.cycles
+    if equilibria is None or portrait is None or _is_settled(overview):
+        return None
+    if not 1 < len(portrait.axes) <= _FEW_STATES:
+        return None
+    attractors = len(equilibria.stable) + sum(c.stability is Stability.STABLE for c in cycles or ())
+    attractors += overview.lyapunov is not None and overview.lyapunov.behavior is Behavior.CHAOTIC
+    # Beyond an inner saddle's separatrix or an unstable cycle, starts may escape.
+    dividers = [s for s in portrait.separatrices if s.stable]
+    dividers = [s for s in dividers if not overview.domain.kept or s.saddle.point.all()]
+    divided = bool(dividers) or any(c.stability is Stability.UNSTABLE for c in cycles or ())
+    if attractors + divided < 2:
+        return None
+    checkpoint()
+    cells = _BASIN_CELLS.get(len(portrait.axes), 64)
+    try:
+        basins = basins_of(equilibria, portrait.view, resolution=cells)
+    except InputError:  # the view or the slice holds no start in the domain
+        return None
+    fates = sum(a.fraction > 0 for a in basins.attractors) + (basins.escaped > 0)
+    return basins if fates > 1 else None
+
+
+def _invariants(overview: Overview) -> Invariants | None:
+    if not _is_legible(overview.model):
+        return None
+    checkpoint()
+    return find_invariants(overview.model)
+
+
+def _scaling(overview: Overview) -> Scaling | None:
+    if not overview.model.parameters or not _is_legible(overview.model):
+        return None
+    checkpoint()
+    try:
+        return nondimensionalize(overview.model)
+    except InputError:  # with no scale chosen by the user, only the budget can end it
+        raise OutOfTime from None
+
+
+def _regimes(overview: Overview) -> Regimes | None:
+    if not overview.model.parameters or not _is_legible(overview.model):
+        return None
+    checkpoint()
+    # Without values, the table is the whole answer and deserves the time.
+    with share(1.0 if overview.model.missing else 0.15):
+        return find_regimes(overview.model)
+
+
+_STEPS: tuple[tuple[str, str, float, Callable[[Overview], Any]], ...] = (
+    ("epidemic", "epidemic", 0.3, _epidemic),
+    ("cycles", "cycles", 0.3, _cycles),
+    ("global_stability", "cycles", 0.15, _global_stability),
+    ("lyapunov", "lyapunov", 0.3, _lyapunov),
+    ("basins", "basins", 0.3, _basins),
+    ("invariants", "invariants", 0.1, _invariants),
+    ("scaling", "scale", 0.3, _scaling),
+    ("regimes", "regimes", 0.8, _regimes),
+)
+"""Each result's field, its command, its share of the time that is left, and its function."""

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from nullcline.cli.application import app, tell
 from nullcline.model.errors import InputError
-from nullcline.report.registry import modules
+from nullcline.model.registry import modules
 
 _BAD_INPUT = 2
 

@@ -83,7 +83,7 @@ def draw_flow(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
     draw(list(portrait.trajectories), "", style.TRAJECTORY, 0.8, zorder=2.5)
     if portrait.level_curves:
         line = draw_curves(
-            ax, portrait.level_curves, color=style.TRAJECTORY, linewidth=0.8, linestyle=":"
+            ax, portrait.level_curves, color=style.TRAJECTORY, linewidth=1.2, linestyle=":"
         )
         entries.append((line, Words("level curves")))
     return entries

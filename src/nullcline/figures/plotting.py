@@ -21,6 +21,7 @@ from nullcline.figures.portraits import (
 from nullcline.figures.text import fit_legend
 from nullcline.figures.time_series import draw_time_series
 from nullcline.model.model import Model
+from nullcline.model.registry import implementation
 
 
 def portrait(model: Model, ax: Axes | None = None, *, names: bool = False) -> Axes:
@@ -34,8 +35,8 @@ def portrait(model: Model, ax: Axes | None = None, *, names: bool = False) -> Ax
 @singledispatch
 def plot(result: object, ax: Axes | None = None) -> Axes:
     """Draw a model or a result in the way that suits it, and return the axes."""
-    kinds = sorted(kind.__name__ for kind in plot.registry if kind is not object)
-    raise TypeError(f"Cannot plot a {type(result).__name__}; plot takes {', '.join(kinds)}.")
+    axes: Axes = implementation(plot, result, __package__)(result, ax)
+    return axes
 
 
 def on_axes(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Axes:

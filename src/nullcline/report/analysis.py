@@ -7,11 +7,10 @@ from pathlib import Path
 from nullcline.analysis.overview import Overview, survey
 from nullcline.model.model import Model
 from nullcline.report.answers import dumps, to_json
-from nullcline.report.document import plain
 from nullcline.report.presentation import to_document
 from nullcline.report.render.files import save, write_file
 from nullcline.report.render.terminal import to_text
-from nullcline.report.sections.verdict import verdict
+from nullcline.report.sections.verdict import verdict_in_words
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,7 +20,7 @@ class Analysis(Overview):
     @property
     def verdict(self) -> str:
         """What happens to the states, in words."""
-        return plain(verdict(self))
+        return verdict_in_words(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report. The suffix picks the format: .html, .md, .tex, .txt or .json."""

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import singledispatch
 
 from nullcline.model.model import Model
+from nullcline.model.registry import implementation
 from nullcline.report.document import Block, Document, Section
-from nullcline.report.registry import implementation
 
 
 @singledispatch

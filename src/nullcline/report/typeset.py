@@ -82,7 +82,8 @@ def is_short(model: Model, expressions: Iterable[sympy.Expr]) -> bool:
 
 
 def _has_long_number(expression: sympy.Expr) -> bool:
-    return any(
+    radicands = (p.base for p in expression.atoms(sympy.Pow) if p.base.is_Rational)
+    return any(base > 99 for base in radicands) or any(
         n.q > 200 and (10**4 % n.q or abs(n.p) > 10**5) for n in expression.atoms(sympy.Rational)
     )
 

@@ -129,3 +129,8 @@ def test_rounding_never_calls_a_center_stable():
 def test_refusals(text, cause):
     with pytest.raises(nc.InputError, match=cause):
         find(text)
+
+
+def test_a_start_that_breaks_an_assumed_total_is_noted():
+    found = find("S' = -S I + I; I' = S I - I; assume S + I = 5; S(0) = 2; I(0) = 1")
+    assert found.stable[0].state == {"S": 1, "I": 2} and "does not meet" in found.notes[0]

@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import sympy
 
 from nullcline.algebra.budget import OutOfTime, share, time_limit
 from nullcline.algebra.polynomials import degree_bound, is_small
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import find_level
-from nullcline.analysis.domain import find_domain
+from nullcline.analysis.domain import find_domain, known_values
 from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.exact import exact_search, is_rational
 from nullcline.analysis.equilibria.numerical import numerical_search, same_point
@@ -73,6 +74,11 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
         "Kind and stability also count the starts that break it."
         for constraint in system.constraints
     ]
+    notes += [
+        f"The start does not meet the assumption {model.text(assumption)}, and takes its place."
+        for assumption in model.assumptions
+        if level and isinstance(assumption, sympy.Eq) and _is_broken(assumption, system)
+    ]
     return Equilibria(
         model=model,
         equilibria=tuple(sorted(findings.equilibria, key=_order)),
@@ -83,6 +89,11 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
         level=level,
         notes=(*findings.notes, *notes),
     )
+
+
+def _is_broken(assumption: sympy.Eq, system: System) -> bool:
+    gap = system.restrict(assumption.lhs - assumption.rhs).xreplace(known_values(system.model))
+    return bool(sympy.expand(gap).is_nonzero)
 
 
 def _with_more(findings: Findings, more: list[Equilibrium]) -> Findings:

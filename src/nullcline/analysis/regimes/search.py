@@ -11,6 +11,7 @@ from nullcline.algebra.parametric import Unsupported
 from nullcline.algebra.signs import possible
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.regimes.exact import exact_regimes
+from nullcline.analysis.regimes.illustration import illustrated
 from nullcline.analysis.regimes.results import Findings, Regimes
 from nullcline.analysis.regimes.sampling import only_regime, sampled_regimes
 from nullcline.analysis.regimes.setting import Setting, set_up
@@ -53,7 +54,7 @@ def find_regimes(
         if regimes.complete is Evidence.PROVED or not regimes.free:
             with suppress(InputError, OutOfTime):
                 regimes = replace(regimes, current=regimes.locate())
-    return regimes
+        return illustrated(regimes)
 
 
 def _search(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:

@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from nullcline.model.model import Model
-from nullcline.report.registry import implementation
+from nullcline.model.registry import implementation
 
 SCHEMA = 1
 

@@ -3,8 +3,7 @@
 from nullcline.analysis.overview import Overview
 from nullcline.model.model import Model
 from nullcline.report.answers.encoding import Answer, fields, to_json, written
-from nullcline.report.document import plain
-from nullcline.report.sections.verdict import verdict
+from nullcline.report.sections.verdict import verdict_in_words
 
 
 @fields.register
@@ -28,6 +27,14 @@ def _overview(result: Overview) -> Answer:
         "equilibria": result.equilibria,
         "portrait": result.portrait or result.nullclines,
         "simulate": result.run,
+        "epidemic": result.epidemic,
+        "cycles": result.cycles,
+        "global_stability": result.global_stability,
+        "basins": result.basins,
+        "lyapunov": result.lyapunov,
+        "invariants": result.invariants,
+        "regimes": result.regimes,
+        "scale": result.scaling,
     }
     answers = {key: to_json(found) for key, found in sections.items() if found is not None}
-    return {"verdict": plain(verdict(result)), **answers}
+    return {"verdict": verdict_in_words(result), "unfinished": result.unfinished, **answers}

@@ -1,7 +1,9 @@
 """The answer of `portrait`."""
 
+from nullcline.algebra.polynomials import is_small
 from nullcline.analysis.nullclines import Nullclines, find_nullclines
 from nullcline.analysis.phase_portrait import PhasePortrait
+from nullcline.model.model import Model
 from nullcline.report.answers.encoding import Answer, fields, written
 
 
@@ -31,8 +33,13 @@ def _nullclines(result: Nullclines) -> Answer:
 @fields.register
 def _portrait(result: PhasePortrait) -> Answer:
     return {
-        **fields(result.nullclines or find_nullclines(result.model)),
+        **fields(result.nullclines or _formulas(result.model)),
         "axes": result.axes,
         "view": result.view,
         "trajectories": [{"points": p} for p in (*result.start_orbit, *result.trajectories)],
     }
+
+
+def _formulas(model: Model) -> Nullclines:
+    """The nullclines of a portrait that draws none, if factoring the rates is quick."""
+    return find_nullclines(model) if is_small(model.rates) else Nullclines(model, model.states, ())

@@ -45,7 +45,9 @@ def character(equilibrium: Equilibrium) -> str:
         return "not decided"
     if kind in (Kind.SADDLE, Kind.CENTER):
         return str(kind)
-    if kind is Kind.DEGENERATE or (kind is Kind.NODE and len(equilibrium.jacobian) == 1):
+    if kind is Kind.DEGENERATE:
+        return f"{stability} degenerate point"
+    if kind is Kind.NODE and len(equilibrium.jacobian) == 1:
         return str(stability)
     return f"{stability} {kind}"
 

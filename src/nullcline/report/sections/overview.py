@@ -1,32 +1,66 @@
 """The report of `analyze`."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from nullcline.analysis.overview import Overview
-from nullcline.report.document import Document, Paragraph, Section
+from nullcline.report.document import Code, Document, Paragraph, Section
 from nullcline.report.presentation import titled, to_document
+from nullcline.report.sections.basins import basins_section
+from nullcline.report.sections.chaos import chaos_section
+from nullcline.report.sections.cycles import cycles_section
+from nullcline.report.sections.epidemic import epidemic_section
 from nullcline.report.sections.equilibria import equilibria_section
+from nullcline.report.sections.global_stability import global_stability_section
+from nullcline.report.sections.invariants import invariants_section
 from nullcline.report.sections.model import model_section
 from nullcline.report.sections.nullclines import nullclines_section
 from nullcline.report.sections.phase_portrait import portrait_section
+from nullcline.report.sections.regimes import regimes_section
+from nullcline.report.sections.scaling import scaling_section
 from nullcline.report.sections.simulation import run_section
 from nullcline.report.sections.stability import jacobian_blocks, stability_section
 from nullcline.report.sections.verdict import verdict
+from nullcline.report.typeset import series
+
+T = TypeVar("T")
 
 
 @to_document.register
 def _overview(result: Overview, brief: bool = False) -> Document:
-    model, equilibria, portrait = result.model, result.equilibria, result.portrait
-    sections: list[Section | None] = [model_section(model, result.domain)]
-    if portrait is not None:
-        sections.append(portrait_section(portrait))
-    if result.nullclines is not None:
-        sections.append(nullclines_section(result.nullclines, portrait, brief))
-    if equilibria is not None:
-        sections += [
-            equilibria_section(equilibria),
-            None if brief else stability_section(equilibria),
-        ]
-    elif model.autonomous and (blocks := jacobian_blocks(model)):
-        sections.append(Section("Stability", blocks))
-    if result.run is not None:
-        sections.append(run_section(result.run))
-    return titled(model, sections, [Paragraph(verdict(result))])
+    model, portrait = result.model, result.portrait
+
+    def section(write: Callable[[T, bool], Section | None], found: T | None) -> Section | None:
+        return None if found is None else write(found, brief)
+
+    sections = [
+        model_section(model, result.domain),
+        None if portrait is None else portrait_section(portrait),
+        section(epidemic_section, result.epidemic),
+        section(lambda found, short: nullclines_section(found, portrait, short), result.nullclines),
+        None if result.equilibria is None else equilibria_section(result.equilibria),
+        None if brief else _stability(result),
+        section(cycles_section, result.cycles),
+        section(global_stability_section, result.global_stability),
+        section(basins_section, result.basins),
+        section(chaos_section, result.lyapunov),
+        None if result.run is None else run_section(result.run),
+        section(invariants_section, result.invariants),
+        section(regimes_section, result.regimes),
+        section(scaling_section, result.scaling),
+    ]
+    lead = [Paragraph(verdict(result))]
+    if result.unfinished:
+        commands = series(Code(command) for command in result.unfinished)
+        text = ". Run it alone, or give a larger "
+        text = text if len(result.unfinished) == 1 else text.replace("it", "them")
+        lead.append(Paragraph(["The budget ended before ", commands, text, Code("--budget"), "."]))
+    return titled(model, sections, lead)
+
+
+def _stability(result: Overview) -> Section | None:
+    if result.equilibria is not None:
+        return stability_section(result.equilibria)
+    level = result.regimes.setting.level if result.regimes is not None else None
+    blocks = jacobian_blocks(result.model, level) if result.model.autonomous else []
+    return Section("Jacobian", blocks) if blocks else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
+from nullcline.analysis.conservation import Level
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability
 from nullcline.analysis.linearization import symbolic_jacobian
 from nullcline.model.model import Model
@@ -47,9 +48,8 @@ _MOST_WORKED = 8
 _GAP = Math(r",\quad ", ",  ")
 
 
-def jacobian_blocks(model: Model, equilibria: Equilibria | None = None) -> list[Block]:
+def jacobian_blocks(model: Model, level: Level | None = None) -> list[Block]:
     """The Jacobian as a formula, within the level set if there is one."""
-    level = equilibria.level if equilibria else None
     entries = symbolic_jacobian(model, level)
     if entries is None:
         return []
@@ -63,7 +63,7 @@ def jacobian_blocks(model: Model, equilibria: Equilibria | None = None) -> list[
 
 def stability_section(equilibria: Equilibria) -> Section | None:
     worked = [e for e in shown(equilibria) if e.feasible and len(e.eigenvalues)][:_MOST_WORKED]
-    blocks = jacobian_blocks(equilibria.model, equilibria)
+    blocks = jacobian_blocks(equilibria.model, equilibria.level)
     if not worked or not blocks:
         return None
     for equilibrium in worked:

@@ -27,4 +27,5 @@ def implementation(function: Any, result: object, package: str) -> Callable[...,
         found: Callable[..., Any] = function.dispatch(type(result))
         if found is not function.dispatch(object):
             return found
-    raise TypeError(f"A {type(result).__name__} is not a result that can be reported.")
+    kinds = ", ".join(sorted(kind.__name__ for kind in function.registry if kind is not object))
+    raise TypeError(f"{function.__name__} takes {kinds}, and not {type(result).__name__}.")
