@@ -56,9 +56,9 @@ def test_a_trajectory_ends_on_the_edge_of_its_box():
     assert_allclose(path.points[-1], [4, 0.25], rtol=1e-6)
 
 
-def test_a_stiff_trajectory_is_bounded():
+def test_a_stiff_trajectory_completes():
     path = Flow(parse("x' = 1000000 (1 - x)")).trajectory([0], 100)
-    assert path.outcome == "step-limit"
+    assert path.outcome == "completed"
     assert len(path.t) < 2000
     assert path.points[-1, 0] == pytest.approx(1)
 

@@ -42,6 +42,15 @@ def test_stop(stop):
     assert run.end == run.t[-1] == pytest.approx(math.log(81), rel=1e-8)
 
 
+@pytest.mark.parametrize(
+    ("stop", "time"),
+    [("x > 0.99999", math.asin(0.99999)), ("abs(t - 7) < 1e-6", 7 - 1e-6), ("x > 1.00001", 20)],
+)
+def test_a_stop_is_found_however_briefly_it_holds(stop, time):
+    run = simulate(parse("x' = y; y' = -x; x(0) = 0; y(0) = 1"), 20, stop=stop)
+    assert run.end == pytest.approx(time, rel=1e-7)
+
+
 def test_the_view_of_time_is_the_span():
     run = simulate(parse(LOGISTIC + "; view t = 2..7"), samples=6)
     assert list(run.t) == [2, 3, 4, 5, 6, 7]

@@ -166,13 +166,6 @@ def test_a_switch_starts_a_state_from_zero(pose, engine):
     assert_allclose(solution.final, [3, 4.5], rtol=1e-9)
 
 
-def test_sliding_along_a_switch_meets_the_step_limit(pose, engine):
-    rate = sp.Piecewise((-1, x > 0), (1, True))
-    solution = solve(pose([rate], 5, max_steps=10_000), [1], engine=engine)
-    assert solution.outcome == "step-limit"
-    assert solution.end == pytest.approx(1)
-
-
 def test_a_stop_is_located(pose, engine):
     problem = pose(LOGISTIC, 100)
     solution = solve(problem, [0.1], stop=lambda _, states: states[:, 0] > 0.9, engine=engine)

@@ -1,4 +1,5 @@
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -76,3 +77,38 @@ def test_a_run_that_ends_within_the_transient_has_no_extremes(pose, engine):
     ensemble = solve_many(pose([x**2], 5), [[1], [-1]], extremes_after=3, engine=engine)
     assert_allclose(ensemble.least[:, 0], [math.nan, -1 / 4], rtol=1e-8)
     assert_allclose(ensemble.greatest[:, 0], [math.nan, -1 / 6], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [
+        [sp.exp(-y) - x / (1 + y), sp.log(x) - y + 1],
+        [sp.sqrt(y) - x ** sp.Rational(7, 3), 2 / x - y / 3],
+        [sp.cos(y) - x**2 + 1, sp.tanh(x) - y],
+    ],
+)
+def test_series_agree_with_scipy(pose, rates):
+    starts = np.random.default_rng(0).uniform(1, 2, (3, 2))
+    found, expected = (solve_many(pose(rates, 3), starts, engine=e).final for e in (None, "scipy"))
+    assert_allclose(found, expected, rtol=1e-8)
+
+
+def test_a_series_does_not_stride_over_what_is_flat_to_it(pose):
+    ensemble = solve_many(pose([1, sp.tanh(100 * (x - 5))], 12), [[0, 0], [1, 0], [2, 0]])
+    assert_allclose(ensemble.final[:, 1], [2, 4, 6], rtol=1e-8)
+
+
+def test_an_interrupt_cancels_every_thread(pose, monkeypatch):
+    runner = pytest.importorskip("nullcline.engine.compiled.runner")
+    advance = runner.advance
+
+    def interrupted(*arguments):
+        advance(*arguments)
+        if threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(runner, "advance", interrupted)
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        solve_many(pose([y, -x], 1e12, max_steps=10**15), np.ones((1000, 2)), threads=3)
+    assert threading.active_count() == before

@@ -104,7 +104,7 @@ class Flow:
         """The run from `start`, backward if `until` is negative, for drawing.
 
         It ends on leaving `box`, which has a row (low, high) for each state. The default bound on
-        the steps keeps it to milliseconds, and ends a very stiff run with `step-limit`.
+        the steps keeps it to milliseconds.
         """
         problem = Problem(self.system, self.parameters, float(until), rtol, max_steps=max_steps)
         bounds = None if box is None else np.asarray(box, dtype=float)
@@ -130,10 +130,7 @@ class Flow:
         max_steps: int = PATIENCE,
         threads: int | None = None,
     ) -> Ensemble:
-        """Where the runs from `starts`, shaped (runs, states), end.
-
-        As in `trajectory`, a very stiff run ends with `step-limit` unless `max_steps` is raised.
-        """
+        """Where the runs from `starts`, shaped (runs, states), end."""
         problem = Problem(self.system, self.parameters, float(until), rtol, atol, max_steps)
         states = _points(starts, self.model).reshape(-1, len(self.system.states))
         return solve_many(problem, states, threads=threads)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.engine.choice import choose
+from nullcline.engine.crossing import Formula
 from nullcline.engine.diagnosis import Mask
 from nullcline.engine.ensemble import Ensemble, solve_many
 from nullcline.engine.lowering import real_value
@@ -42,7 +43,7 @@ _ENDINGS = {
     ),
     Cause.TOO_MANY_STEPS: (
         "The run ends at {when}, having used all the steps allowed. Try a shorter span or a "
-        "looser tolerance; if the state slides along a switch, smooth the switch."
+        "looser tolerance; if a switch is thrown ever faster, smooth it."
     ),
 }
 
@@ -86,8 +87,9 @@ def simulate(
     `start` overrides the model's own. `samples` asks for evenly spaced times; by default they are
     close enough to draw. The run ends once the condition `stop` holds, and `show` adds formulas.
 
-    The method is DOP853 with a relative tolerance of 1e-10 and no absolute one, so that a tiny
-    population is as accurate as a large one. A run that ends early is cut there.
+    The method is DOP853, or Rodas5P while the run is stiff. The relative tolerance is 1e-10 and
+    there is no absolute one, so that a tiny population is as accurate as a large one. A run that
+    ends early is cut there.
     """
     if start is not None:
         if not isinstance(start, Mapping):
@@ -237,7 +239,7 @@ def _condition(flow: Flow, text: str, start: Array) -> Condition:
         return left <= right if above else left >= right
 
     program = flow.system.lower(flow.model.condition(text).replace(sp.Eq, from_one_side))
-    return lambda times, states: program.evaluate(times, states, flow.parameters)[:, 0] != 0
+    return Formula(program, len(start), flow.parameters)
 
 
 def _times(solution: Solution, first: float, until: float, samples: int | None) -> Array:

@@ -1,12 +1,13 @@
 """Which implementation integrates. Neither is imported until it is used."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Literal
 
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import Stepping
+from nullcline.engine.progress import Method, Stepper
 from nullcline.model.errors import InputError
 
 Engine = Literal["compiled", "scipy"]
@@ -36,12 +37,17 @@ def choose(name: str | None) -> Engine:
     return "compiled"
 
 
-def stepping(engine: Engine, problem: Problem, progress: Array, *, stiff: bool) -> Stepping:
+def stepper(engine: Engine, problem: Problem, progress: Array, method: Method) -> Stepper:
     """Set a stepper to work on one row of progress."""
-    if engine == "compiled" and not stiff:
+    return _steppers(engine)(problem, progress, method)
+
+
+@cache
+def _steppers(engine: Engine) -> Callable[[Problem, Array, Method], Stepper]:
+    if engine == "compiled":
         from nullcline.engine.compiled import runner
 
-        return runner.steps(problem, progress)
+        return runner.stepper
     from nullcline.engine import reference
 
-    return (reference.stiff_steps if stiff else reference.steps)(problem, progress)
+    return reference.Steps

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from nullcline.engine.field import Field
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
 from nullcline.engine.program import Array
@@ -11,8 +12,18 @@ from nullcline.engine.progress import STATE, STEP, TIME, WORK
 Mask = NDArray[np.bool_]
 
 PATIENCE = 20_000
-"""The work after which a run is examined for stiffness."""
+"""Work that takes milliseconds, and is plenty for a run that is only drawn."""
 
+CREEP = 1e-9
+"""Relative to the time. A run with shorter steps may be at the edge of its domain."""
+
+STALL_RESPITE = 2000
+"""The explicit steps that follow when another method has stalled."""
+
+CHATTER_RESPITE = 500
+"""The switches that may pass after a test for sliding has found none."""
+
+_SCIPY_PATIENCE = 2000
 _HUGE = 1e100
 _HOP_WORK = 1000
 
@@ -86,7 +97,7 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
     rests = crossed & (problem.rates(later, pinned) == 0)
     moved = np.where(rests, 0.0, moved)
 
-    possible = rests.any(axis=1) | problem.system.program.has_switches
+    possible = rests.any(axis=1) | problem.field.live.has_switches
     possible &= np.isfinite(moved + problem.rates(later, moved)).all(axis=1)
     after = progress.copy()
     after[:, TIME], after[:, STATE:] = later, moved
@@ -98,7 +109,7 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
 @np.errstate(all="ignore")
 def at_edge(problem: Problem, progress: Array) -> Mask:
     """Which runs creep along the edge of the rates' domain, in steps that change no state."""
-    creeping = progress[:, STEP] < 1e-9 * abs(progress[:, TIME])
+    creeping = progress[:, STEP] < CREEP * abs(progress[:, TIME])
     if creeping.any():
         times, states, rates = _unpack(problem, progress)
         ahead = states + np.sign(rates) * SHORTEST_STEP * abs(states)
@@ -106,12 +117,22 @@ def at_edge(problem: Problem, progress: Array) -> Mask:
     return creeping
 
 
+def sliding(problem: Problem, progress: Array) -> list[Field | None]:
+    """For each run that slides along a switch, the field that lets it; None for the others."""
+    found: list[Field | None] = [None] * len(progress)
+    for test, field in problem.field.sliding(problem.direction):
+        slides = test.evaluate(progress[:, TIME], progress[:, STATE:], problem.parameters)
+        for run in np.flatnonzero(slides[:, 0]):
+            found[run] = found[run] or field
+    return found
+
+
 @np.errstate(all="ignore")
 def stiff(problem: Problem, progress: Array) -> Mask:
     """Which runs have far to go in steps that are held down by stability and not by accuracy."""
     steps, work = progress[:, STEP], progress[:, WORK]
-    far = abs(problem.until - progress[:, TIME]) > 5 * PATIENCE * steps
-    suspect = far & (work >= PATIENCE) & (work < problem.max_steps)
+    far = abs(problem.until - progress[:, TIME]) > _SCIPY_PATIENCE * steps
+    suspect = far & (work >= _SCIPY_PATIENCE) & (work < problem.max_steps)
     if suspect.any():
         modes = np.linalg.eigvals(jacobians(problem, progress[suspect])) * steps[suspect, None]
         # An accurate step covers well under one e-fold, or one radian, of any mode that matters.

@@ -1,19 +1,19 @@
 """Many runs of one problem, of which only the ends are kept."""
 
 import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from itertools import count
+from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from nullcline.engine import diagnosis
 from nullcline.engine.choice import choose
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import STATE, TIME, WORK, begin, stalled
-from nullcline.engine.single import resume
+from nullcline.engine.single import solve
 
 _OUTCOMES = np.array([cause.outcome for cause in Cause], dtype=object)
 
@@ -56,63 +56,61 @@ def solve_many(
     ensemble can be cut into chunks in any way.
     """
     states = np.asarray(starts, dtype=float)
-    progress = begin(problem, states)
-    causes = np.full(len(states), Cause.ARRIVED)
-    ends = np.full(len(states), float(problem.until))
-    chosen = choose(engine)
-    own = None if parameters is None else np.asarray(parameters, dtype=float)
-    bounds = None if extremes_after is None else np.empty((2, *states.shape))
+    runs, size = states.shape
+    values = np.asarray(problem.parameters if parameters is None else parameters, dtype=float)
+    values = np.broadcast_to(values, (runs, problem.field.parameters))
+    final, ends = np.empty((runs, size)), np.empty(runs)
+    causes = np.zeros(runs, dtype=np.int8)
+    extremes = np.empty((0 if extremes_after is None else 2, runs, size))
 
-    singly = np.arange(len(states))
-    if chosen == "compiled" and own is None and bounds is None:
-        singly = _in_lanes(problem, progress, states, causes, ends, threads or _cores())
-    for run in singly:
-        posed = problem if own is None else replace(problem, parameters=own[run])
-        solution = resume(posed, progress[run], states[run], chosen)
-        causes[run], ends[run] = solution.cause, solution.end
-        if bounds is not None:
-            bounds[:, run] = solution.extremes(extremes_after or 0.0)
-    extremes = () if bounds is None else bounds
-    return Ensemble(progress[:, STATE:].copy(), _OUTCOMES[causes], ends, *extremes)
+    if choose(engine) == "compiled":
+        from nullcline.engine.lanes import Block, divide
+
+        def advance(part: slice, cancelled: Event) -> None:
+            block = Block(problem, states[part], values[part], extremes_after, alone=runs <= 2)
+            block.finish(cancelled)
+            final[part], causes[part], ends[part] = block.states, block.causes, block.ends
+            extremes[:, part] = block.extremes
+
+        workers = threads or _cores()
+        _in_threads(advance, divide(runs, size, workers), workers)
+    else:
+        for run, start in enumerate(states):
+            solution = solve(replace(problem, parameters=values[run]), start, engine="scipy")
+            final[run], causes[run], ends[run] = solution.final, solution.cause, solution.end
+            if extremes_after is not None:
+                extremes[:, run] = solution.extremes(extremes_after)
+    return Ensemble(final, _OUTCOMES.take(causes), ends, *extremes)
 
 
-def _in_lanes(
-    problem: Problem,
-    progress: Array,
-    starts: Array,
-    causes: NDArray[np.int_],
-    ends: Array,
-    threads: int,
-) -> NDArray[np.int_]:
-    """Run in vector lanes, filling in causes and ends. Returns the runs that prove stiff."""
-    from nullcline.engine.compiled.runner import advance_all
+def _in_threads(task: Callable[[slice, Event], None], parts: Sequence[slice], threads: int) -> None:
+    """Do a task for each part. Ctrl-C, or an error in one, cancels the others."""
+    waiting, cancelled = iter(parts), Event()
 
-    is_stiff = np.zeros(len(progress), dtype=bool)
-    rounds = count(1)
-    advance_all(problem, progress, threads, next(rounds))
-    runs = np.flatnonzero(progress[:, TIME] != problem.until)
-    while len(runs):
-        rows = progress[runs]
-        going = ~(stalled(rows) | diagnosis.at_edge(problem, rows))
-        if len(stuck := np.flatnonzero(~going)):
-            found, times = diagnosis.explain(problem, rows[stuck], starts[runs[stuck]])
-            hops, after = diagnosis.hop(problem, rows[stuck])
-            hops &= (found == Cause.NO_RATES) & stalled(rows[stuck])
-            rows[stuck[hops]], going[stuck[hops]] = after[hops], True
-            over = runs[stuck[~hops]]
-            causes[over], ends[over] = found[~hops], times[~hops]
+    def work() -> None:
+        try:
+            for part in waiting:
+                if not cancelled.is_set():
+                    task(part, cancelled)
+        except BaseException:
+            cancelled.set()
+            raise
 
-        spent = going & (rows[:, WORK] >= problem.max_steps)
-        causes[runs[spent]], ends[runs[spent]] = Cause.TOO_MANY_STEPS, rows[spent, TIME]
-        is_stiff[runs] = going & diagnosis.stiff(problem, rows)
-        progress[runs] = rows
-
-        going &= ~spent & ~is_stiff[runs]
-        runs, rows = runs[going], rows[going]
-        advance_all(problem, rows, threads, next(rounds))
-        progress[runs] = rows
-        runs = runs[rows[:, TIME] != problem.until]
-    return np.flatnonzero(is_stiff)
+    helpers = min(threads, len(parts)) - 1
+    if helpers < 1:
+        work()
+        return
+    with ThreadPoolExecutor(helpers) as pool:
+        try:
+            futures = [pool.submit(work) for _ in range(helpers)]
+            work()
+            # On Windows, Ctrl-C does not interrupt a wait that has no timeout.
+            while wait(futures, timeout=0.1).not_done:
+                pass
+        finally:
+            cancelled.set()
+    for future in futures:
+        future.result()
 
 
 def _cores() -> int:

@@ -11,6 +11,10 @@ DEGREE = 7
 
 _PIECES = 6
 _NEWTON_STEPS = 3
+_NEGLIGIBLE = 1e-240
+
+Where = Callable[[Any, Any, Any], Any]
+"""Chooses between two values by a condition."""
 
 
 def change(coefficients: Sequence[Any], fraction: Any) -> Any:
@@ -43,13 +47,11 @@ def reach(coefficients: Sequence[Any], middle: Any, radius: Any) -> Any:
     return (abs(derivatives(coefficients, middle)[0]) + bend * radius) * radius
 
 
-def extremes(
-    coefficients: Sequence[Any], first: Any, last: Any, where: Callable[[Any, Any, Any], Any]
-) -> tuple[Any, Any]:
+def extremes(coefficients: Sequence[Any], first: Any, last: Any, where: Where) -> tuple[Any, Any]:
     """The least and the greatest value between two fractions.
 
     A step holds well under one oscillation, so the best of a few samples is close enough for
-    Newton's method to finish. `where` chooses between two values by a condition.
+    Newton's method to finish.
     """
     places = [first + (last - first) * (piece / _PIECES) for piece in range(_PIECES + 1)]
     samples = [change(coefficients, place) for place in places]
@@ -67,3 +69,17 @@ def extremes(
         return where(beats(polished, value), polished, value)
 
     return best(lambda a, b: a < b), best(lambda a, b: a > b)
+
+
+def without_dip(value: Any, before: Any, after: Any, rtol: Any, where: Where) -> Any:
+    """Zero in place of a dip below it that the tolerance cannot resolve: the polynomial's own."""
+    slack = 100 * (rtol * (before + after) + _NEGLIGIBLE)
+    return where((before >= 0) & (after >= 0) & (value < 0) & (value + slack > 0), 0.0, value)
+
+
+def without_overshoot(value: Any, before: Any, travel: Any, where: Where) -> Any:
+    """Zero for a state that a switch catches just below it, so that a tank ends exactly empty.
+
+    `travel` is how far the state would go at its present speed in all the time so far.
+    """
+    return where((before > 0) & (value < 0) & (value + 1e-13 * (before + travel) > 0), 0.0, value)

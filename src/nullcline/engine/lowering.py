@@ -30,7 +30,6 @@ _DIRECT = {
     sp.Abs: "abs",
     sp.floor: "floor",
     sp.Not: "not",
-    sp.ITE: "select",
     sp.StrictLessThan: "less",
     sp.LessThan: "at_most",
     sp.Eq: "equal",
@@ -81,7 +80,17 @@ class _Lowering:
             return self._product(sp.Mul.make_args(expression))
         if isinstance(expression, sp.Piecewise):
             return self._pieces(expression.args)
+        if expression.is_Relational:
+            return self._function(expression.func, self._sides(expression.lhs - expression.rhs))
+        if isinstance(expression, sp.sign | sp.Heaviside):
+            return self._function(expression.func, self._sides(expression.args[0]))
         return self._function(expression.func, [self.slot(part) for part in expression.args])
+
+    def _sides(self, difference: sp.Expr) -> list[int]:
+        """Two slots with this difference, the same two however a threshold is written."""
+        if difference.could_extract_minus_sign():
+            return [self._constant(0), self.slot(-difference)]
+        return [self.slot(difference), self._constant(0)]
 
     def _fold(self, name: str, slots: Sequence[int]) -> int:
         return reduce(lambda left, right: self.write(name, left, right), slots)
@@ -148,6 +157,10 @@ class _Lowering:
                 return self._fold("and", operands)
             case sp.Or:
                 return self._fold("or", operands)
+            case sp.ITE:
+                test, if_true, if_false = operands
+                otherwise = write("and", write("not", test), if_false)
+                return write("or", write("and", test, if_true), otherwise)
             case sp.Ne:
                 return write("not", write("equal", *operands))
             case sp.Min:
@@ -155,9 +168,9 @@ class _Lowering:
             case sp.Max:
                 return reduce(lambda a, b: self._by_order(a, b, b, a, a), operands)
             case sp.sign:
-                return self._by_order(operands[0], *map(constant, (0, -1, 0, 1)))
+                return self._by_order(*operands, *map(constant, (-1, 0, 1)))
             case sp.Heaviside:
-                return self._by_order(operands[0], *map(constant, (0, 0, 1, 1)))
+                return self._by_order(*operands, *map(constant, (0, 1, 1)))
             case sp.ceiling:
                 return write(
                     "sub", constant(0), write("floor", write("sub", constant(0), *operands))

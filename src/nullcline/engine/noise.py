@@ -7,9 +7,7 @@ rounding alone explains. That allowance shrinks with the terms, so it hides no s
 
 from functools import reduce
 
-from nullcline.engine.program import Program, Writer
-
-_EXACT = ("constant", "floor", "less", "at_most", "equal", "and", "or", "not")
+from nullcline.engine.program import STEPWISE, Program, Writer
 
 
 def with_noise(program: Program, varying: int) -> Program:
@@ -24,8 +22,8 @@ def with_noise(program: Program, varying: int) -> Program:
     zero = write("constant", 0.0)
     noise = {slot: write("abs", slot) for slot in range(varying)}
 
-    for slot, (name, operands) in enumerate(program.instructions, program.inputs):
-        if name in _EXACT or not any(operand in noise for operand in operands):
+    for slot, (name, operands) in program.numbered():
+        if name in STEPWISE or not any(operand in noise for operand in operands):
             continue
         if name == "select":
             noise[slot] = write(

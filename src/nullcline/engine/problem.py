@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from nullcline.engine.field import Field
 from nullcline.engine.lowering import lower
-from nullcline.engine.noise import with_noise
 from nullcline.engine.program import Array, Program
 
 EPSILON = sys.float_info.epsilon
@@ -37,27 +37,24 @@ class System:
         return lower(expressions, (self.time, *self.states, *self.parameters))
 
     @cached_property
+    def field(self) -> Field:
+        """The rates, with all that is derived from them."""
+        return _field(self)
+
+    @property
     def program(self) -> Program:
         """The rates."""
-        return _programs(self)[0]
+        return self.field.live
 
-    @cached_property
-    def noisy_program(self) -> Program:
-        """The rates, then their rounding noise."""
-        return _programs(self)[1]
-
-    @cached_property
+    @property
     def autonomous(self) -> bool:
         """Whether the rates are free of time."""
-        return not any(
-            0 in operands for name, operands in self.program.instructions if name != "constant"
-        ) and (0 not in self.program.outputs)
+        return self.field.autonomous
 
 
 @lru_cache(maxsize=128)
-def _programs(system: System) -> tuple[Program, Program]:
-    program = system.lower(*system.rates)
-    return program, with_noise(program, varying=1 + len(system.states))
+def _field(system: System) -> Field:
+    return Field(system.lower(*system.rates))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +69,13 @@ class Problem:
     atol: float = 0.0
     max_steps: int = 1_000_000
     """A bound on the work for one run, in compiled steps. A step of SciPy's counts as ten."""
+    sliding: Field | None = None
+    """Takes the place of the system's field once a run is found to slide along a switch."""
+
+    @property
+    def field(self) -> Field:
+        """The rates that the steppers follow."""
+        return self.sliding or self.system.field
 
     @property
     def direction(self) -> float:
@@ -90,4 +94,4 @@ class Problem:
 
     def rates(self, time: ArrayLike, points: ArrayLike) -> Array:
         """The rates at points shaped (..., states)."""
-        return self.system.program.evaluate(time, points, self.parameters)
+        return self.field.live.evaluate(time, points, self.parameters)

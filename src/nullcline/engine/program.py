@@ -5,7 +5,7 @@ The same program runs on NumPy arrays and on values that emit machine code.
 """
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -24,6 +24,11 @@ LIBRARY_FUNCTIONS = (
 )
 """Operations that have the same name in NumPy and in the C library."""
 
+COMPARISONS = ("less", "at_most", "equal")
+TRUTHS = ("and", "or", "not", *COMPARISONS)
+STEPWISE = ("constant", "floor", "hold", *TRUTHS)
+"""Operations whose results do not vary smoothly with their operands."""
+
 _NUMPY: Operations = {
     "constant": np.float64,
     "add": operator.add,
@@ -38,6 +43,8 @@ _NUMPY: Operations = {
     "not": np.logical_not,
     "select": np.where,
     "abs": abs,
+    # A value that a stepper reads at the start of each step, and keeps until the end of it.
+    "hold": lambda value: value,
     **{name: getattr(np, name) for name in ("sqrt", "floor", *LIBRARY_FUNCTIONS)},
 }
 
@@ -59,7 +66,7 @@ class Program:
             slots.append(operations[name](*arguments))
         return [slots[slot] for slot in self.outputs]
 
-    def evaluate(self, time: ArrayLike, points: ArrayLike, parameters: Array) -> Array:
+    def evaluate(self, time: ArrayLike, points: ArrayLike, parameters: Iterable[Any]) -> Array:
         """The outputs at points shaped (..., states), along the last axis. It never warns."""
         times, states = np.asarray(time, dtype=float), np.asarray(points, dtype=float)
         shape = states.shape[:-1]
@@ -77,6 +84,26 @@ class Program:
         """Whether an output may jump."""
         return any(name in ("select", "floor") for name, _ in self.instructions)
 
+    def numbered(self) -> Iterable[tuple[int, tuple[str, tuple[Any, ...]]]]:
+        """Each instruction with its slot."""
+        return enumerate(self.instructions, self.inputs)
+
+    def needed(self, opaque: Container[str] = ()) -> set[int]:
+        """The slots that the outputs depend on, other than through the `opaque` operations."""
+        slots = set(self.outputs)
+        for slot, (name, operands) in reversed(list(self.numbered())):
+            if slot in slots and name != "constant" and name not in opaque:
+                slots.update(operands)
+        return slots
+
+    def moving(self, inputs: Iterable[int]) -> set[int]:
+        """The slots that vary with these inputs while no switch is thrown."""
+        slots = set(inputs)
+        for slot, (name, operands) in self.numbered():
+            if name not in STEPWISE and not slots.isdisjoint(operands):
+                slots.add(slot)
+        return slots
+
 
 class Writer:
     """Collects instructions, keeping one copy of each."""
@@ -90,5 +117,14 @@ class Writer:
         return self._slots.setdefault((name, operands), self._inputs + len(self._slots))
 
     def program(self, outputs: Sequence[int]) -> Program:
-        """The instructions so far, with their outputs."""
-        return Program(self._inputs, tuple(self._slots), tuple(outputs))
+        """The instructions that these outputs need."""
+        whole = Program(self._inputs, tuple(self._slots), tuple(outputs))
+        needed = whole.needed()
+        places = {slot: slot for slot in range(self._inputs)}
+        kept = []
+        for slot, (name, operands) in whole.numbered():
+            if slot in needed:
+                moved = operands if name == "constant" else tuple(places[o] for o in operands)
+                places[slot] = len(places)
+                kept.append((name, moved))
+        return Program(self._inputs, tuple(kept), tuple(places[slot] for slot in outputs))

@@ -1,52 +1,61 @@
 """What a stepper and its driver tell each other."""
 
-from collections.abc import Generator
-from typing import NamedTuple
+from collections.abc import Callable
+from enum import Enum
+from typing import Any
 
 import numpy as np
 
+from nullcline.engine.interpolant import DEGREE
 from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
 from nullcline.engine.program import Array
 
 # A run's progress is one row of floats, which compiled code updates in place: the time, the
-# length of the next step, the work done so far, and from STATE on, the state.
-TIME, STEP, WORK, STATE = range(4)
+# length of the next step, the work done so far, two tallies, and from STATE on, the state.
+# DOUBT counts the signs that another method would do better, and CHATTER the steps that switches
+# cut short. A stepper pauses when either reaches ENOUGH; a negative one gives it a respite.
+TIME, STEP, WORK, DOUBT, CHATTER, STATE = range(6)
+ENOUGH = 8.0
 
-DEGREE = 7
-"""The degree of the polynomial that stands for the solution within a step."""
+CUT_WORK = 8
+"""The work charged for locating a switch."""
 
-
-class Stretch(NamedTuple):
-    """Consecutive accepted steps."""
-
-    t: Array
-    """The time at the end of each step."""
-    points: Array
-    """The state at the end of each step."""
-    coefficients: Array
-    """The interpolants, shaped (steps, DEGREE, states); see `interpolate`."""
+# A record of a step is a row too: the time at its end, the length over which its interpolant
+# runs (longer than the step, if a switch cut that short), the state at its end, and DEGREE
+# coefficients for each state.
+END, LENGTH, POINT = range(3)
 
 
-Stepping = Generator[Stretch, None, None]
-"""A stepper at work. It updates a row of progress, and ends when the run arrives or stalls."""
+class Method(Enum):
+    """A way to take steps. A run that stalls with another goes back to the explicit one."""
+
+    EXPLICIT = "explicit"
+    STIFF = "stiff"
+    SERIES = "series"
 
 
-def begin(problem: Problem, starts: Array) -> Array:
-    """A row of progress for each start."""
-    progress = np.zeros((len(starts), STATE + starts.shape[1]))
+Stepper = Callable[[Array], int]
+"""Updates a row of progress, and records its steps in the rows it is given. Returns how many."""
+
+
+def begin(problem: Problem, starts: Array, extra: int = 0) -> Array:
+    """A row of progress for each start, with so many more columns after the state."""
+    progress = np.zeros((len(starts), STATE + starts.shape[1] + extra))
     progress[:, STEP] = problem.first_step
-    progress[:, STATE:] = starts
+    progress[:, STATE : STATE + starts.shape[1]] = starts
     return progress
+
+
+def record_size(states: int) -> int:
+    """How many numbers record a step."""
+    return POINT + states * (1 + DEGREE)
+
+
+def shortest_step(time: Any) -> Any:
+    """The least step that still moves the time."""
+    return SHORTEST_STEP * abs(time) + UNDERFLOW
 
 
 def stalled(progress: Array) -> np.typing.NDArray[np.bool_]:
     """Whether the next step is too short to move the time."""
-    return np.asarray(progress[..., STEP] < SHORTEST_STEP * abs(progress[..., TIME]) + UNDERFLOW)
-
-
-def interpolate(coefficients: Array, fraction: Array) -> Array:
-    """The change since a step began, at a fraction θ of it: θ(c₀ + (1 − θ)(c₁ + θ(c₂ + …)))."""
-    change = np.zeros(1)
-    for index in reversed(range(DEGREE)):
-        change = (change + coefficients[..., index, :]) * (1 - fraction if index % 2 else fraction)
-    return change
+    return np.asarray(progress[..., STEP] < shortest_step(progress[..., TIME]))

@@ -1,32 +1,50 @@
 """One run, with dense output and a stop condition."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nullcline.engine import diagnosis
-from nullcline.engine.choice import Engine, choose, stepping
-from nullcline.engine.diagnosis import Mask
+from nullcline.engine.choice import Engine, choose, stepper
+from nullcline.engine.crossing import Condition, Formula, first_time
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import DEGREE, STATE, STEP, TIME, WORK, Stretch, begin, stalled
+from nullcline.engine.progress import (
+    CHATTER,
+    DOUBT,
+    END,
+    ENOUGH,
+    LENGTH,
+    POINT,
+    STATE,
+    STEP,
+    TIME,
+    Method,
+    Stepper,
+    record_size,
+    shortest_step,
+)
 from nullcline.engine.solution import Curve, Solution
 
-Condition = Callable[[Array, Array], Mask]
-"""Whether to stop, for times shaped (m,) and states shaped (m, n)."""
+__all__ = ["Condition", "resume", "solve"]
 
-_CHECKS_PER_STEP = 8
+_FIRST_STORED_NUMBERS = 16_000
 _MOST_STORED_NUMBERS = 50_000_000
 
 
 def solve(
     problem: Problem, start: ArrayLike, *, stop: Condition | None = None, engine: str | None = None
 ) -> Solution:
-    """Run from `start` until the problem's end, or the first time at which `stop` holds."""
+    """Run from `start` until the problem's end, or the first time at which `stop` holds.
+
+    A `Formula` is found however briefly it holds. Any other `stop` is tested eight times a step.
+    """
     state = np.asarray(start, dtype=float)
-    return resume(problem, begin(problem, state[None])[0], state, choose(engine), stop)
+    progress = np.zeros(STATE + problem.field.size)
+    progress[STEP], progress[STATE:] = problem.first_step, state
+    return resume(problem, progress, state, choose(engine), stop)
 
 
 def resume(
@@ -35,45 +53,44 @@ def resume(
     """Carry on, from its row of progress, a run that began at `start`."""
     rows = progress[None]
     track = _Track(problem, progress, stop)
-    stiff, stiff_from, explicit_until = False, None, 0.0
-    stepper = None
-    cause, end = None, None
+    method, advance = Method.EXPLICIT, None
+    cause, end, stiff_from = None, None, None
 
     while cause is None:
+        time, step, work, doubt, chatter = progress[:STATE].tolist()
+        stalled = step < shortest_step(time)
         if track.stopped_at is not None:
             cause = Cause.CONDITION
-        elif progress[TIME] == problem.until:
+        elif time == problem.until:
             cause = Cause.ARRIVED
-        elif stiff and stalled(progress):
+        elif stalled and method is not Method.EXPLICIT:
             # Only the explicit stepper stalls close enough to the trouble to tell what it is.
-            stiff, stepper, explicit_until = False, None, progress[WORK] + diagnosis.PATIENCE
-            progress[STEP] = problem.first_step
-        elif stalled(progress) or diagnosis.at_edge(problem, rows)[0]:
-            (found,), (time,) = diagnosis.explain(problem, rows, start[None])
+            method, advance = Method.EXPLICIT, None
+            progress[STEP], progress[DOUBT] = problem.first_step, -diagnosis.STALL_RESPITE
+        elif stalled or (step < diagnosis.CREEP * abs(time) and diagnosis.at_edge(problem, rows)):
+            (found,), (ending,) = diagnosis.explain(problem, rows, start[None])
             (possible,), (after,) = diagnosis.hop(problem, rows)
-            if found == Cause.NO_RATES and possible and stalled(progress):
-                track.extend(_straight(progress, after))
-                progress[:], stepper = after, None
+            if found == Cause.NO_RATES and possible and stalled:
+                track.leap(after)
+                progress[:], advance = after, None
             else:
-                cause, end = Cause(found), float(time)
-        elif progress[WORK] >= problem.max_steps or track.stored > _MOST_STORED_NUMBERS:
+                cause, end = Cause(found), float(ending)
+        elif work >= problem.max_steps or track.full:
             cause = Cause.TOO_MANY_STEPS
+        elif chatter >= ENOUGH:
+            (field,) = diagnosis.sliding(problem, rows)
+            progress[CHATTER] = 0 if field else -diagnosis.CHATTER_RESPITE
+            if field:
+                problem, advance = replace(problem, sliding=field), None
         else:
-            if not stiff and progress[WORK] >= explicit_until and diagnosis.stiff(problem, rows)[0]:
-                stiff, stepper, stiff_from = True, None, stiff_from or float(progress[TIME])
-            stepper = stepper or stepping(engine, problem, progress, stiff=stiff)
-            if (stretch := next(stepper, None)) is not None:
-                track.extend(stretch)
+            if doubt >= ENOUGH:
+                method = Method.STIFF if method is Method.EXPLICIT else Method.EXPLICIT
+                advance, progress[DOUBT], stiff_from = None, 0, stiff_from or time
+            advance = advance or stepper(engine, problem, progress, method)
+            track.extend(advance)
 
-    reached = float(progress[TIME]) if track.stopped_at is None else track.stopped_at
+    reached = time if track.stopped_at is None else track.stopped_at
     return Solution(track.curve(), reached, reached if end is None else end, cause, stiff_from)
-
-
-def _straight(before: Array, after: Array) -> Stretch:
-    """A single step along the straight line between two rows of progress."""
-    coefficients = np.zeros((1, DEGREE, len(before) - STATE))
-    coefficients[0, 0] = after[STATE:] - before[STATE:]
-    return Stretch(after[None, TIME], after[None, STATE:], coefficients)
 
 
 class _Track:
@@ -81,38 +98,47 @@ class _Track:
 
     def __init__(self, problem: Problem, progress: Array, stop: Condition | None) -> None:
         self._problem, self._stop = problem, stop
-        self._t, self._points = [progress[None, TIME].copy()], [progress[None, STATE:].copy()]
-        self._coefficients = [np.empty((0, DEGREE, len(progress) - STATE))]
-        self.stored = 0
+        self._states = states = len(progress) - STATE
+        self._width = width = record_size(states)
+        self._records = np.empty((8 + _FIRST_STORED_NUMBERS // width, width))
+        self._records[0, END] = progress[TIME]
+        self._records[0, POINT : POINT + states] = progress[STATE:]
+        self._count = 1
+        self.full = False
         self.stopped_at: float | None = None
-        if stop and stop(self._t[0], self._points[0])[0]:
+        if stop and stop(progress[None, TIME], progress[None, STATE:])[0]:
             self.stopped_at = float(progress[TIME])
 
-    def extend(self, stretch: Stretch) -> None:
+    def extend(self, advance: Stepper) -> None:
+        """Let a stepper add its steps."""
+        count = self._count
+        if count == len(self._records):
+            # Memory that is never written costs nothing, and copying does.
+            rows = min(16 * count, _MOST_STORED_NUMBERS // self._width + 1)
+            self._records, kept = np.empty((rows, self._width)), self._records
+            self._records[:count] = kept
+        # Portions start small, since a stop condition may come true early.
+        room = self._records[count : count + min(count + 255, 4096) if self._stop else None]
+        self._count += advance(room)
+        self.full = self._count * self._width > _MOST_STORED_NUMBERS
         if self._stop:
-            t = np.concatenate([self._t[-1][-1:], stretch.t])
-            points = np.concatenate([self._points[-1][-1:], stretch.points])
-            latest = Curve(self._problem, t, points, stretch.coefficients)
-            self.stopped_at = _first_time(self._stop, latest)
-        self._t.append(stretch.t)
-        self._points.append(stretch.points)
-        self._coefficients.append(stretch.coefficients)
-        self.stored += stretch.coefficients.size
+            latest = Curve(self._problem, self._records[count - 1 : self._count])
+            unsure = self._stop.unsure if isinstance(self._stop, Formula) else None
+            self.stopped_at = first_time(latest, self._stop, unsure)
+
+    def leap(self, progress: Array) -> None:
+        """Add a single step along the straight line to a row of progress."""
+        last, states = self._records[self._count - 1], self._states
+        record = np.zeros(self._width)
+        record[END], record[LENGTH] = progress[TIME], progress[TIME] - last[END]
+        record[POINT:][:states] = progress[STATE:]
+        record[POINT + states :][:states] = progress[STATE:] - last[POINT:][:states]
+
+        def write(room: Array) -> int:
+            room[0] = record
+            return 1
+
+        self.extend(write)
 
     def curve(self) -> Curve:
-        columns = self._t, self._points, self._coefficients
-        return Curve(self._problem, *(np.concatenate(column) for column in columns))
-
-
-def _first_time(condition: Condition, curve: Curve) -> float | None:
-    """When a condition that is false at the curve's beginning first holds, if it does."""
-    times = curve.subdivided(_CHECKS_PER_STEP)
-    holds = condition(times, curve(times))
-    if not holds.any():
-        return None
-    # Each pass narrows the bracket 256 times, so six reach the resolution of a float.
-    for _ in range(6):
-        first = max(1, int(holds.argmax()))
-        times = np.linspace(times[first - 1], times[first], 257)
-        holds = condition(times, curve(times))
-    return float(times[holds.argmax()])
+        return Curve(self._problem, self._records[: self._count])

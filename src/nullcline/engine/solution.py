@@ -1,17 +1,16 @@
 """One run as a continuous function of time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from nullcline.engine import interpolant
 from nullcline.engine.outcome import Cause, Outcome
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import interpolate
-
-_NEGLIGIBLE = 1e-240
+from nullcline.engine.progress import END, LENGTH, POINT
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,26 +18,61 @@ class Curve:
     """A piecewise polynomial through the ends of the steps. Call it with times to get states."""
 
     problem: Problem
-    t: Array
-    points: Array
-    coefficients: Array
+    records: Array
+    """A row for the beginning, then one for each step."""
+
+    @cached_property
+    def t(self) -> Array:
+        """The beginning, then the time at the end of each step."""
+        return self.records[:, END].copy()
+
+    @property
+    def points(self) -> Array:
+        """The state at each of the times `t`."""
+        return self.records[:, POINT : POINT + self.problem.field.size]
+
+    @property
+    def coefficients(self) -> Array:
+        """The interpolants, shaped (steps, DEGREE, states)."""
+        states = self.problem.field.size
+        return self.records[1:, POINT + states :].reshape(-1, interpolant.DEGREE, states)
+
+    @property
+    def lengths(self) -> Array:
+        """The time over which each interpolant runs; more than its step, if a switch ended that."""
+        return self.records[1:, LENGTH]
 
     def __call__(self, times: ArrayLike) -> Array:
         wanted = np.asarray(times, dtype=float)
         if len(self.t) == 1:
             return np.tile(self.points[0], (*wanted.shape, 1))
-        direction = self.problem.direction
-        step = np.searchsorted(direction * self.t[1:-1], direction * wanted, side="right")
-        fraction = ((wanted - self.t[step]) / (self.t[step + 1] - self.t[step]))[..., None]
-        before, after = self.points[step], self.points[step + 1]
+        step, fraction, coefficients = self._find(wanted.ravel())
+        before, after = self.points[step].T.copy(), self.points[step + 1].T.copy()
         with np.errstate(all="ignore"):
-            states = before + interpolate(self.coefficients[step], fraction)
-            # The last stages can overflow, or fall outside the domain, in a step that is sound.
-            states = np.where(np.isfinite(states), states, before + fraction * (after - before))
-            # A dip below zero that the tolerance cannot resolve is the interpolant's own.
-            slack = 100 * (self.problem.rtol * np.maximum(before, after) + _NEGLIGIBLE)
-        states[(before >= 0) & (after >= 0) & (states < 0) & (states > -slack)] = 0.0
-        return np.asarray(np.where(fraction == 1, after, states))
+            states = before + interpolant.change(coefficients, fraction)
+            if not np.isfinite(states).all():
+                # The last stages can overflow, or fall outside the domain, in a sound step.
+                straight = before + fraction * (after - before)
+                states = np.where(np.isfinite(states), states, straight)
+            if (states < 0).any():
+                states = interpolant.without_dip(states, before, after, self.problem.rtol, np.where)
+        states = np.where(wanted.ravel() == self.t[step + 1], after, states)
+        return np.ascontiguousarray(states.T).reshape(*wanted.shape, len(states))
+
+    @np.errstate(all="ignore")
+    def reach(self, middles: Array, radii: Array) -> Array:
+        """Bounds on how far the states move within a radius of each time, inside its step."""
+        step, fraction, coefficients = self._find(middles)
+        return np.asarray(
+            interpolant.reach(coefficients, fraction, radii / abs(self.lengths[step])).T
+        )
+
+    def _find(self, times: Array) -> tuple[NDArray[np.intp], Array, list[Array]]:
+        """The step of each time, the fraction of it, and coefficients shaped (states, times)."""
+        direction = self.problem.direction
+        step = np.searchsorted(direction * self.t[1:-1], direction * times, side="right")
+        coefficients = self.coefficients[step].transpose(1, 2, 0).copy()
+        return step, (times - self.t[step]) / self.lengths[step], list(coefficients)
 
     def subdivided(self, pieces: ArrayLike) -> Array:
         """The times that cut each step into equal pieces: so many for all, or a number for each."""
@@ -70,6 +104,8 @@ class Solution:
     @property
     def final(self) -> Array:
         """The last known state."""
+        if self.reached == self.curve.records[-1, END]:
+            return np.array(self.curve.points[-1])
         return self.curve(self.reached)
 
     @np.errstate(all="ignore")
@@ -78,11 +114,17 @@ class Solution:
         curve, final = self.curve, self.final
         if curve.problem.direction * (self.reached - since) < 0:
             return np.full_like(final, np.nan), np.full_like(final, np.nan)
-        first, last = ((time - curve.t[:-1]) / np.diff(curve.t) for time in (since, self.reached))
-        steps = np.flatnonzero((first < 1) & (last > 0))
+        first = ((since - curve.t[:-1]) / curve.lengths).clip(0, None)
+        ends = np.where(abs(curve.t[1:]) < abs(self.reached), curve.t[1:], self.reached)
+        last = (ends - curve.t[:-1]) / curve.lengths
+        steps = np.flatnonzero(first < last)
         coefficients = list(curve.coefficients[steps].swapaxes(0, 1))
-        ends = first[steps, None].clip(0, 1), last[steps, None].clip(0, 1)
-        low, high = curve.points[steps] + interpolant.extremes(coefficients, *ends, np.where)
+        changes = interpolant.extremes(
+            coefficients, first[steps, None], last[steps, None], np.where
+        )
+        before, after = curve.points[steps], curve.points[steps + 1]
+        low, high = before + changes
+        low = interpolant.without_dip(low, before, after, curve.problem.rtol, np.where)
         return np.fmin.reduce([final, *low]), np.fmax.reduce([final, *high])
 
     def outline(self, least: int = 400, most: int = 100_000) -> Array:

@@ -2,17 +2,22 @@
 
 import ctypes
 import sys
-import threading
 from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
+import numpy as np
 
+from nullcline.engine.compiled.kernels import ENTRY, Source
 from nullcline.engine.program import Array
 
 _ADDRESS = ctypes.c_void_p
-_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, _ADDRESS, _ADDRESS, ctypes.c_int64, _ADDRESS)
-_COMPILING = threading.Lock()
+_SIGNATURE = ctypes.CFUNCTYPE(
+    ctypes.c_int64, ctypes.c_char_p, _ADDRESS, ctypes.c_int64, _ADDRESS, _ADDRESS
+)
+_CACHE_LINE = 64
+# Longer code is compiled without optimizing, which is several times quicker.
+_MOST_OPTIMIZED_LINES = 30_000
 
 
 @cache
@@ -36,21 +41,31 @@ def lane_count() -> int:
     return 16 if features.get("avx512f") else 8 if features.get("avx") else 4
 
 
+def address(array: Any) -> int:
+    """Where a contiguous, writable array begins. This is several times faster than `.ctypes`."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array))
+
+
 class MachineCode:
     """A compiled kernel. Other Python threads run while it does."""
 
-    def __init__(self, module: Any, entry: str) -> None:
-        with _COMPILING:
-            features = _features().flatten()
-            machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-                cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True
-            )
-            # The engine owns the memory that the code is in.
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(str(module)), machine)
-            self._engine.finalize_object()
-            self._function = _SIGNATURE(self._engine.get_function_address(entry))
+    def __init__(self, source: Source) -> None:
+        self._scratch_size = source.scratch_size
+        features = _features().flatten()
+        level = 2 if source.text.count("\n") < _MOST_OPTIMIZED_LINES else 0
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+            cpu=llvm.get_host_cpu_name(), features=features, opt=level, jit=True
+        )
+        # The engine owns the memory that the code is in.
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source.text), machine)
+        self._engine.finalize_object()
+        self._function = _SIGNATURE(self._engine.get_function_address(ENTRY))
 
-    def __call__(self, settings: Array, progress: Array, count: int, output: Array | None) -> int:
+    def __call__(self, settings: bytes, progress: Array, count: int, output: Array | None) -> int:
         """Run on contiguous arrays of floats."""
-        target = None if output is None else output.ctypes.data
-        return int(self._function(settings.ctypes.data, progress.ctypes.data, count, target))
+        target = None if output is None else address(output)
+        if not self._scratch_size:
+            return int(self._function(settings, address(progress), count, target, None))
+        scratch = np.empty(self._scratch_size + _CACHE_LINE // 8)
+        aligned = address(scratch) + -address(scratch) % _CACHE_LINE
+        return int(self._function(settings, address(progress), count, target, aligned))

@@ -1,78 +1,109 @@
-"""Calls the kernels in portions so small that Python can answer Ctrl-C between them."""
+"""Chooses how to compile a field, keeps the kernels, and calls them."""
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
-
-import numpy as np
+import struct
+from collections.abc import Callable
+from functools import lru_cache, partial
+from threading import Event, Lock
 
 from nullcline.engine.compiled import kernels
 from nullcline.engine.compiled.jit import MachineCode, lane_count
-from nullcline.engine.problem import Problem, System
+from nullcline.engine.compiled.methods import taylor
+from nullcline.engine.compiled.methods.dop853 import Dop853
+from nullcline.engine.compiled.methods.rodas import Rodas
+from nullcline.engine.compiled.methods.step import Settings, Start, Step
+from nullcline.engine.field import Field
+from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import DEGREE, Stepping, Stretch
+from nullcline.engine.progress import Method, Stepper
 
-_FIRST_STRETCH = 256
-_LONGEST_STRETCH = 8192
-_WORK_PER_ROUND = 4096
-# With a full round of work for each run, a block takes a fraction of a second.
-_INSTRUCTIONS_PER_BLOCK = 16_384
-
-
-@lru_cache(maxsize=64)
-def _recorder(system: System) -> MachineCode:
-    return MachineCode(kernels.recorder(system), kernels.ENTRY)
+_MOST_UNROLLED_STATES = 4
+_MOST_UNROLLED_INSTRUCTIONS = 48
+# Sixteen matrices of more states do not fit in the cache.
+_MOST_STIFF_STATES_IN_LANES = 32
+_OPERATIONS_PER_CALL = 50_000_000
+_COMPILING = Lock()
 
 
-@lru_cache(maxsize=64)
-def _lanes(system: System) -> MachineCode:
-    return MachineCode(kernels.lanes(system, lane_count()), kernels.ENTRY)
-
-
-def _settings(problem: Problem, work_limit: int) -> Array:
-    if len(problem.parameters) != len(problem.system.parameters):
-        raise ValueError("The problem needs one value for each of its system's parameters.")
-    settings = kernels.Settings(
-        until=problem.until,
-        direction=problem.direction,
-        rtol=problem.rtol,
-        atol=problem.atol,
-        longest_step=problem.longest_step,
-        work_limit=float(min(work_limit, problem.max_steps)),
+def _small(field: Field) -> bool:
+    return (
+        field.size <= _MOST_UNROLLED_STATES
+        and len(field.rates.instructions) <= _MOST_UNROLLED_INSTRUCTIONS
     )
-    return np.array([*settings, *problem.parameters], dtype=float)
 
 
-def steps(problem: Problem, progress: Array) -> Stepping:
-    """Advance one run. Stretches start short, since a stop condition may come true early."""
-    kernel, settings = _recorder(problem.system), _settings(problem, problem.max_steps)
-    states = len(problem.system.states)
-    room = _FIRST_STRETCH
-    while True:
-        output = np.empty((room, 1 + states * (1 + DEGREE)))
-        taken = output[: kernel(settings, progress, room, output)]
-        if not len(taken):
-            return
-        columns = taken[:, 1:].reshape(len(taken), 1 + DEGREE, states)
-        yield Stretch(taken[:, 0], columns[:, 0], columns[:, 1:])
-        room = min(2 * room, _LONGEST_STRETCH)
+def _plan(field: Field, method: Method, order: int = 0) -> kernels.Plan:
+    cost = 200 * field.size + 50 * len(field.rates.instructions)
+    cost *= 10 if field.switches.all else 1
+    step: Callable[[Start], Step] = Dop853
+    if method is Method.STIFF:
+        step, cost = Rodas, cost + field.size**3 // 4
+    elif method is Method.SERIES:
+        step = partial(taylor.Taylor, order=order)
+    return kernels.Plan(step, _small(field), 2 + _OPERATIONS_PER_CALL // cost)
 
 
-def advance_all(problem: Problem, progress: Array, threads: int, rounds: int) -> None:
-    """Advance each run until it has had so many rounds of work in all."""
-    kernel, settings = _lanes(problem.system), _settings(problem, rounds * _WORK_PER_ROUND)
-    most = _INSTRUCTIONS_PER_BLOCK // (16 + len(problem.system.program.instructions))
-    size = max(lane_count(), min(most, -(-len(progress) // threads)))
-    blocks = [progress[first : first + size] for first in range(0, len(progress), size)]
+@lru_cache(maxsize=128)
+def _recorder(field: Field, method: Method) -> MachineCode:
+    return MachineCode(kernels.recorder(field, _plan(field, method)))
 
-    def advance(block: Array) -> None:
-        kernel(settings, block, len(block), None)
 
-    if threads == 1 or len(blocks) < 2:
-        for block in blocks:
-            advance(block)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(advance, blocks))
-    finally:
-        pool.shutdown(cancel_futures=True)
+@lru_cache(maxsize=128)
+def _lanes(field: Field, method: Method, order: int, width: int, extremes: bool) -> MachineCode:
+    return MachineCode(kernels.lanes(field, _plan(field, method, order), width, extremes=extremes))
+
+
+def _settings(problem: Problem, work_limit: int, since: float, *parameters: float) -> bytes:
+    settings = Settings(
+        problem.until,
+        problem.direction,
+        problem.rtol,
+        problem.atol,
+        problem.longest_step,
+        work_limit,
+        since,
+    )
+    return struct.pack(f"{len(settings) + len(parameters)}d", *settings, *parameters)
+
+
+def stepper(problem: Problem, progress: Array, method: Method) -> Stepper:
+    """Set a kernel to work on one run."""
+    field = problem.field
+    if len(problem.parameters) != field.parameters:
+        raise ValueError("The problem needs one value for each of its system's parameters.")
+    with _COMPILING:
+        kernel = _recorder(field, method)
+    settings = _settings(problem, problem.max_steps, 0.0, *problem.parameters)
+    return lambda room: kernel(settings, progress, len(room), room)
+
+
+@lru_cache(maxsize=128)
+def _suits_series(field: Field) -> bool:
+    return _small(field) and taylor.suits(field)
+
+
+def first_method(problem: Problem, *, dense: bool) -> Method:
+    """The method with which runs in lanes begin."""
+    return Method.SERIES if not dense and _suits_series(problem.field) else Method.EXPLICIT
+
+
+def advance(
+    problem: Problem,
+    rows: Array,
+    method: Method,
+    work_limit: int,
+    since: float | None,
+    alone: bool,
+    cancelled: Event,
+) -> None:
+    """Advance each run until it pauses, keeping its extremes if they count `since` some time.
+
+    Runs that are `alone` are too few to fill lanes. Their results are the same either way.
+    """
+    field = problem.field
+    narrow = alone or (method is Method.STIFF and field.size > _MOST_STIFF_STATES_IN_LANES)
+    order = taylor.order_for(problem.rtol) if method is Method.SERIES else 0
+    with _COMPILING:
+        kernel = _lanes(field, method, order, 1 if narrow else lane_count(), since is not None)
+    settings = _settings(problem, min(work_limit, problem.max_steps), since or 0.0)
+    while not kernel(settings, rows, len(rows), None) and not cancelled.is_set():
+        pass

@@ -2,53 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
-from llvmlite import ir
+if TYPE_CHECKING:
+    from nullcline.engine.compiled.code import Code
 
-from nullcline.engine.program import LIBRARY_FUNCTIONS, Operations
-
-DOUBLE = ir.DoubleType()
-INDEX = ir.IntType(64)
+_PREDICATES = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 
 
-@dataclass(frozen=True, eq=False)
 class Value:
-    """A float or a truth value in each lane. Every comparison with NaN is false."""
+    """A float or a truth value in each lane. Every comparison with NaN is false.
 
-    code: Code
-    ir: Any
+    A product that is added to something is fused with the sum. That is decided here and not by
+    LLVM, so that code of any width rounds alike.
+    """
 
-    def _apply(self, instruction: str, other: Value | float, swap: bool = False) -> Value:
-        operands = self.ir, self.code.value(other).ir
-        write = getattr(self.code.builder, instruction)
-        return Value(self.code, write(*(operands[::-1] if swap else operands), flags=["contract"]))
+    __slots__ = ("_factors", "code", "name")
+
+    def __init__(self, code: Code, name: str, factors: tuple[Value, Value] | None = None) -> None:
+        self.code, self.name, self._factors = code, name, factors
+
+    def apply(self, instruction: str, other: Value | float) -> Value:
+        """One instruction of LLVM's, rounded by itself."""
+        code = self.code
+        return code.compute(f"{instruction} {code.real} {self.name}, {code.value(other).name}")
 
     def __add__(self, other: Value | float) -> Value:
-        return self._apply("fadd", other)
+        other = self.code.value(other)
+        if other._factors:
+            return self.code.intrinsic("fmuladd", *other._factors, self)
+        if self._factors:
+            return self.code.intrinsic("fmuladd", *self._factors, other)
+        return self.apply("fadd", other)
 
     def __sub__(self, other: Value | float) -> Value:
-        return self._apply("fsub", other)
+        other = self.code.value(other)
+        if other._factors:
+            return self.code.intrinsic("fmuladd", -other._factors[0], other._factors[1], self)
+        return self + -other if self._factors else self.apply("fsub", other)
 
     def __mul__(self, other: Value | float) -> Value:
-        return self._apply("fmul", other)
+        other = self.code.value(other)
+        return Value(self.code, self.apply("fmul", other).name, (self, other))
 
     def __truediv__(self, other: Value | float) -> Value:
-        return self._apply("fdiv", other)
+        return self.apply("fdiv", other)
+
+    def __rsub__(self, other: float) -> Value:
+        return self.code.value(other) - self
 
     def __rtruediv__(self, other: float) -> Value:
-        return self._apply("fdiv", other, swap=True)
+        return self.code.value(other) / self
 
     __radd__ = __add__
     __rmul__ = __mul__
 
+    def __neg__(self) -> Value:
+        return self.code.compute(f"fneg {self.code.real} {self.name}")
+
+    def __abs__(self) -> Value:
+        return self.code.intrinsic("fabs", self)
+
     def compare(self, relation: str, other: Value | float) -> Value:
         """The truth of `self relation other`."""
-        truth = self.code.builder.fcmp_ordered(relation, self.ir, self.code.value(other).ir)
-        return Value(self.code, truth)
+        return self.apply(f"fcmp o{_PREDICATES[relation]}", other)
 
     def __lt__(self, other: Value | float) -> Value:
         return self.compare("<", other)
@@ -63,24 +80,37 @@ class Value:
         return self.compare(">=", other)
 
     def __and__(self, other: Value) -> Value:
-        return Value(self.code, self.code.builder.and_(self.ir, other.ir))
+        return self.code.compute(f"and {self.code.truth} {self.name}, {other.name}")
 
     def __or__(self, other: Value) -> Value:
-        return Value(self.code, self.code.builder.or_(self.ir, other.ir))
+        return self.code.compute(f"or {self.code.truth} {self.name}, {other.name}")
 
     def __invert__(self) -> Value:
-        return Value(self.code, self.code.builder.not_(self.ir))
-
-    def __abs__(self) -> Value:
-        return self.code.intrinsic("fabs", self)
+        code = self.code
+        return code.compute(f"xor {code.truth} {self.name}, {code.literal('i1', 'true')}")
 
     def __bool__(self) -> bool:
         raise TypeError("This is known only when the code runs; use `select`.")
 
     def select(self, if_true: Value | float, if_false: Value | float) -> Value:
         """One of two values in each lane, by this truth value."""
-        sides = self.code.value(if_true).ir, self.code.value(if_false).ir
-        return Value(self.code, self.code.builder.select(self.ir, *sides))
+        code = self.code
+        sides = ", ".join(f"{code.real} {code.value(side).name}" for side in (if_true, if_false))
+        return code.compute(f"select {code.truth} {self.name}, {sides}")
+
+    def lanes(self) -> Integer:
+        """A bit for each lane in which this truth value holds."""
+        code = self.code
+        bits = code.emit(f"bitcast {code.truth} {self.name} to i{code.width}")
+        return Integer(code, code.emit(f"zext i{code.width} {bits} to i64"))
+
+    def any(self) -> Flag:
+        """Whether this truth value holds in some lane."""
+        return self.lanes().compare("!=", 0)
+
+    def rounded(self) -> Value:
+        """The same number, which will not be fused with a sum."""
+        return Value(self.code, self.name)
 
     def sqrt(self) -> Value:
         """The square root."""
@@ -94,98 +124,66 @@ class Value:
         """The lesser of the two, and `bound` in place of NaN."""
         return (self < bound).select(self, bound)
 
+    def bits(self, instruction: str, other: Value | int) -> Value:
+        """The float whose bits are an integer instruction's result on this one's."""
+        code, whole = self.code, self.code.kind("i64")
 
-class _Splat:
-    """A vector constant in LLVM's short form. llvmlite would spell out every lane, slowly."""
+        def cast(value: Value) -> str:
+            return code.emit(f"bitcast {code.real} {value.name} to {whole}")
 
-    def __init__(self, kind: Any, scalar: Any) -> None:
-        self.type = kind
-        self._text = f"splat ({scalar})"
-
-    def get_reference(self) -> str:
-        return self._text
+        right = cast(other) if isinstance(other, Value) else code.literal("i64", str(other))
+        result = code.emit(f"{instruction} {whole} {cast(self)}, {right}")
+        return code.compute(f"bitcast {whole} {result} to {code.real}")
 
 
-class Code:
-    """The body of a function that works on `width` lanes at once."""
+class Flag(str):
+    """The name of a truth value that all lanes share, on which code can branch."""
 
-    def __init__(self, function: Any, width: int) -> None:
-        self.builder = ir.IRBuilder(function.append_basic_block())
-        self.width = width
-        self.type = DOUBLE if width == 1 else ir.VectorType(DOUBLE, width)
+    __slots__ = ()
 
-    def value(self, number: Value | float) -> Value:
-        """A constant in every lane; a value passes through."""
-        if isinstance(number, Value):
-            return number
-        scalar = ir.Constant(DOUBLE, float(number))
-        return Value(self, scalar if self.width == 1 else _Splat(self.type, scalar))
 
-    def broadcast(self, scalar: Any) -> Value:
-        """One double in every lane."""
-        if self.width == 1:
-            return Value(self, scalar)
-        empty = ir.Constant(self.type, ir.Undefined)
-        first = self.builder.insert_element(empty, scalar, INDEX(0))
-        zeros = ir.Constant(ir.VectorType(ir.IntType(32), self.width), [0] * self.width)
-        return Value(self, self.builder.shuffle_vector(first, empty, zeros))
+class Integer:
+    """A whole number that all lanes share. Formatted, it gives its name, as an int does."""
 
-    def intrinsic(self, name: str, operand: Value) -> Value:
-        """A function that processors have an instruction for."""
-        suffix = "f64" if self.width == 1 else f"v{self.width}f64"
-        function = self._declare(f"llvm.{name}.{suffix}", self.type, 1)
-        return Value(self, self.builder.call(function, [operand.ir]))
+    def __init__(self, code: Code, name: str) -> None:
+        self.code, self._name = code, name
 
-    def library(self, name: str, *operands: Value) -> Value:
-        """A function of the C library, applied lane by lane."""
-        function = self._declare(name, DOUBLE, len(operands))
-        if self.width > 1:
-            function = self._lane_by_lane(function)
-        return Value(self, self.builder.call(function, [operand.ir for operand in operands]))
+    def __str__(self) -> str:
+        return self._name
 
-    def _declare(self, name: str, kind: Any, arity: int) -> Any:
-        module = self.builder.module
-        if name not in module.globals:
-            ir.Function(module, ir.FunctionType(kind, [kind] * arity), name)
-        return module.globals[name]
+    def apply(self, instruction: str, other: Index) -> Integer:
+        """One instruction of LLVM's."""
+        return Integer(self.code, self.code.emit(f"{instruction} i64 {self}, {other}"))
 
-    def _lane_by_lane(self, scalar: Any) -> Any:
-        function = self._declare(f"lanes.{scalar.name}", self.type, len(scalar.args))
-        if function.is_declaration:
-            function.linkage = "internal"
-            builder = ir.IRBuilder(function.append_basic_block())
-            result = ir.Constant(self.type, ir.Undefined)
-            for lane in map(INDEX, range(self.width)):
-                operands = [builder.extract_element(vector, lane) for vector in function.args]
-                result = builder.insert_element(result, builder.call(scalar, operands), lane)
-            builder.ret(result)
-        return function
+    def __add__(self, other: Index) -> Integer:
+        return self.apply("add", other)
 
-    def operations(self) -> Operations:
-        """The operations of a program.
+    def __sub__(self, other: Index) -> Integer:
+        return self.apply("sub", other)
 
-        Their products are never fused with sums, so that terms which cancel on paper, and in
-        NumPy, cancel here too.
-        """
+    def __mul__(self, other: Index) -> Integer:
+        return self.apply("mul", other)
 
-        def unfused(write: Callable[[Any, Any], Any]) -> Callable[[Value, Value], Value]:
-            return lambda left, right: Value(self, write(left.ir, right.ir))
+    def __rsub__(self, other: int) -> Integer:
+        return self * -1 + other
 
-        return {
-            "constant": self.value,
-            "add": unfused(self.builder.fadd),
-            "sub": unfused(self.builder.fsub),
-            "mul": unfused(self.builder.fmul),
-            "div": unfused(self.builder.fdiv),
-            "less": Value.__lt__,
-            "at_most": Value.__le__,
-            "equal": lambda left, right: left.compare("==", right),
-            "and": Value.__and__,
-            "or": Value.__or__,
-            "not": Value.__invert__,
-            "select": Value.select,
-            "abs": abs,
-            "sqrt": Value.sqrt,
-            "floor": partial(self.intrinsic, "floor"),
-            **{name: partial(self.library, name) for name in LIBRARY_FUNCTIONS},
-        }
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def compare(self, relation: str, other: Index) -> Flag:
+        """The truth of `self relation other`."""
+        signed = "" if relation in ("==", "!=") else "s"
+        return Flag(self.apply(f"icmp {signed}{_PREDICATES[relation]}", other))
+
+    def at_most(self, bound: Index) -> Integer:
+        """The lesser of the two."""
+        chosen = self.code.emit(f"select i1 {self.compare('<', bound)}, i64 {self}, i64 {bound}")
+        return Integer(self.code, chosen)
+
+    def lowest_bit(self) -> Integer:
+        """The position of the lowest bit that is set."""
+        operands = [("i64", str(self)), ("i1", "true")]
+        return Integer(self.code, self.code.external("i64", "llvm.cttz.i64", operands))
+
+
+Index = Integer | int

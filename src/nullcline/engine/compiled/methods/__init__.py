@@ -1,0 +1,1 @@
+"""Steppers, each written once for any number of lanes and of states."""
