@@ -81,5 +81,5 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(tmp_path):
 
 @pytest.mark.parametrize("scheduler", ["", 8786, "tcp://127.0.0.1:port", "127.0.0.1"])
 def test_what_is_not_a_scheduler_is_refused(scheduler):
-    with pytest.raises(InputError, match="not a scheduler|No Dask scheduler"):
+    with pytest.raises(InputError, match=r"not a scheduler|No Dask scheduler"):
         sweep(parse(TEXT), GRID, 1, scheduler=scheduler)
