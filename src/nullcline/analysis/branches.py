@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy
 
@@ -117,6 +118,7 @@ def _split(expression: sympy.Expr, variables: Sequence[sympy.Symbol]) -> list[sy
     return factors
 
 
+@lru_cache(maxsize=256)
 def _factor_numerator(total: sympy.Expr) -> list[sympy.Expr]:
     """Factor a sum as a rational function, with each function in it standing as one unknown."""
     opaque = total.atoms(sympy.Function, sympy.Min, sympy.Max) | {

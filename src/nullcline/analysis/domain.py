@@ -51,7 +51,7 @@ def parameter_conditions(model: Model) -> tuple[sympy.Basic, ...]:
 
 def _admits_negative(symbol: sympy.Symbol, assumptions: list[sympy.Basic]) -> bool:
     """Whether assumptions speak of negative values. `p < 1` does not; `p > -1` and `p < 0` do."""
-    if not assumptions:
+    if not assumptions or set(assumptions) <= {symbol >= 0, symbol > 0}:
         return False
     if possible([*assumptions, symbol > 0]) is False:
         return True

@@ -1,5 +1,7 @@
 """The `nullcline` command. Each command imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -15,6 +17,10 @@ _BAD_INPUT = 2
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 for an answer, 2 for bad input, 1 for anything else."""
+    if arguments is None:
+        # Imports make many objects and no garbage. Searching them takes a fifth of a short run.
+        gc.set_threshold(200_000, 20, 20)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

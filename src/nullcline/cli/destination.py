@@ -51,13 +51,13 @@ class Destination:
         `figure` builds its figure, and `files` gives each further format's content by suffix.
         """
         from nullcline.report.answers import dumps, to_json
-        from nullcline.report.pictures import picture
         from nullcline.report.presentation import to_document
-        from nullcline.report.render.files import save, write_file
-        from nullcline.report.render.terminal import show
 
-        writers = {".json": lambda: dumps(to_json(result)).encode(), **(files or {})}
         if self.path is not None:
+            from nullcline.report.pictures import picture
+            from nullcline.report.render.files import save, write_file
+
+            writers = {".json": lambda: dumps(to_json(result)).encode(), **(files or {})}
             if self.suffix in writers:
                 write_file(self.path, writers[self.suffix]())
             elif self.suffix in FIGURES and figure is not None:
@@ -67,6 +67,8 @@ class Destination:
         if self.as_json:
             sys.stdout.write(dumps(to_json(result)))
         else:
+            from nullcline.report.render.terminal import show
+
             show(to_document(result, brief=True))
         if self.path is not None:
             sys.stdout.flush()

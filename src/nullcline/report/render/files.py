@@ -14,7 +14,6 @@ from nullcline.report.document import Document
 from nullcline.report.render.latex import to_latex
 from nullcline.report.render.markdown import to_markdown
 from nullcline.report.render.pictures import Rendered
-from nullcline.report.render.terminal import to_text
 
 SUFFIXES = (".html", ".htm", ".md", ".tex", ".txt")
 
@@ -70,6 +69,8 @@ def _render(document: Document, path: Path) -> Rendered:
             # TeX cannot name a file whose path holds one of its special characters.
             return to_latex(document, re.sub(r"[^\w .,+=()-]|  +", "-", f"{path.stem}-figures"))
         case ".txt":
+            from nullcline.report.render.terminal import to_text
+
             return Rendered(to_text(document), {})
         case _:
             # Jinja2, fontTools and latex2mathml are slow to import, and only HTML needs them.
