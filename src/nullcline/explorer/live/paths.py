@@ -1,0 +1,94 @@
+"""Orbits and separatrices, with as many points as the view can show."""
+
+from itertools import islice
+
+import numpy as np
+
+from nullcline.analysis.curves import Box, Points
+from nullcline.analysis.flow import Trajectory
+from nullcline.engine.choice import choose, stepping
+from nullcline.engine.problem import Problem
+from nullcline.engine.progress import begin
+from nullcline.engine.single import solve
+from nullcline.engine.solution import Curve
+from nullcline.explorer.live.system import LiveFlow
+from nullcline.explorer.live.zeros import Rest
+
+_RTOL = 1e-8
+_HURRIED_STEPS = 4000
+_PATIENT_STEPS = 60_000
+# These are fractions of the view's sides.
+_DETAIL = 0.004
+_OFFSET = 1e-6
+_ARRIVED = 5e-4
+_MOST_POINTS = 12_000
+
+
+def forward(flow: LiveFlow, start: Points, until: float, box: Box, patient: bool) -> Trajectory:
+    """The run to `until`, wherever it goes. Only a `patient` one gets through stiff stretches."""
+    steps = _PATIENT_STEPS if patient else _HURRIED_STEPS
+    problem = Problem(flow.live.system, flow.parameters, until, _RTOL, max_steps=steps)
+    solution = solve(problem, start)
+    return Trajectory(*_sampled(solution.curve, box, timed=True), solution.outcome)
+
+
+def within(flow: LiveFlow, start: Points, until: float, box: Box) -> Points:
+    """The path for some hundreds of steps at most, until it is far outside the box."""
+    problem = Problem(flow.live.system, flow.parameters, until, _RTOL, max_steps=_HURRIED_STEPS)
+    stepper = stepping(choose(None), problem, begin(problem, start[None])[0], stiff=False)
+    walls, stretches = box.padded(2), []
+    for stretch in islice(stepper, 2):
+        stretches.append(stretch)
+        if not walls.holds(stretch.points).all():
+            break
+    if not stretches:
+        return start[None]
+    t, points, coefficients = map(np.concatenate, zip(*stretches, strict=True))
+    inside = np.append(walls.holds(points), False)
+    steps = int(inside.argmin()) + 1
+    curve = Curve(
+        problem, np.append(0, t[:steps]), np.vstack([start, points[:steps]]), coefficients[:steps]
+    )
+    return _sampled(curve, box, timed=False)[1]
+
+
+def manifolds(
+    flow: LiveFlow, saddle: Rest, others: list[Rest], until: float, box: Box
+) -> list[tuple[Points, bool]]:
+    """Each side of a planar saddle's manifolds in the order of time, and whether it is stable."""
+    values, vectors = np.linalg.eig(saddle.jacobian)
+    sides = []
+    for value, vector in zip(values.real, vectors.real.T, strict=True):
+        unit = vector / box.span
+        unit /= np.linalg.norm(unit)
+        # Rounding must not push a manifold off the axis that it lies on.
+        unit[np.abs(unit) < 1e-12] = 0
+        duration = float(np.sign(value) * (20 / abs(value) + until))
+        for start in saddle.point + _OFFSET * box.span * np.array([unit, -unit]):
+            if flow.feasible(start, 0 * start):
+                path = _until_rest(within(flow, start, duration, box), others, box)
+                sides.append((path[::-1] if value < 0 else path, bool(value < 0)))
+    return sides
+
+
+def _until_rest(path: Points, rests: list[Rest], box: Box) -> Points:
+    """Past a connection between saddles, only rounding would decide how a manifold goes on."""
+    gaps = np.abs((path[:, None] - np.array([rest.point for rest in rests])) / box.span).max(axis=2)
+    arrived = ((np.maximum.accumulate(gaps) > 20 * _ARRIVED) & (gaps < _ARRIVED)).any(axis=1)
+    return path[: arrived.argmax() + 1] if arrived.any() else path
+
+
+@np.errstate(all="ignore")
+def _sampled(curve: Curve, box: Box, timed: bool) -> tuple[Points, Points]:
+    """Times and points about `_DETAIL` apart in the view and, if `timed`, in the time series."""
+    if len(curve.t) < 2:
+        return curve.t, curve.points
+    moves = np.nan_to_num(np.abs(np.diff(curve.points, axis=0) / box.span)).max(axis=1)
+    near = box.padded(1).holds(curve.points)
+    moves = np.minimum(moves, 1) * (near[1:] | near[:-1])
+    if timed:
+        moves += np.diff(curve.t) / curve.problem.until
+    detail = max(_DETAIL, moves.sum() / _MOST_POINTS)
+    times = curve.subdivided(np.ceil(moves / detail).clip(1))
+    times = np.append(times[:-1][:: 1 + len(times) // (2 * _MOST_POINTS)], times[-1])
+    return times, curve(times)

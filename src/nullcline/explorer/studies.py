@@ -1,0 +1,99 @@
+"""The answers that follow a frame once the sliders rest: proofs, cycles, basins, the verdict."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from nullcline.algebra.budget import time_limit
+from nullcline.analysis.basins import basins_of
+from nullcline.analysis.basins.results import ESCAPED
+from nullcline.analysis.cycles import Cycles, cycles_given
+from nullcline.analysis.equilibria import Equilibria, find_equilibria
+from nullcline.analysis.overview import survey
+from nullcline.explorer.markers import marker
+from nullcline.explorer.request import Request
+from nullcline.explorer.wire import Message, packed, rich
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+from nullcline.report.document import Text
+from nullcline.report.sections.equilibria import continuum_sentences
+from nullcline.report.sections.verdict import verdict
+from nullcline.report.typeset import count
+
+_SECONDS = 10.0
+_BASIN_CELLS = 200
+_MOST_MARKERS = 200
+
+
+@lru_cache(maxsize=8)
+def equilibria_of(model: Model) -> Equilibria:
+    return find_equilibria(model, budget=_SECONDS)
+
+
+@lru_cache(maxsize=8)
+def cycles_of(model: Model) -> Cycles:
+    with time_limit(_SECONDS):
+        return cycles_given(model, equilibria_of(model))
+
+
+def proofs(request: Request) -> Message:
+    """The feasible equilibria, and how sure it is that none is missing."""
+    found = equilibria_of(request.model)
+    where = "the domain" if found.region is None else "the region that was searched"
+    summary: list[Text] = ["There may be others ", found.complete]
+    curves = [continuum_sentences(found, c) for c in found.continua if c.feasible]
+    if found.complete is Evidence.PROVED:
+        other = "other " if found.feasible or curves else ""
+        summary = [f"No {other}equilibrium lies in {where} ", found.complete]
+    return {
+        "equilibria": [marker(found.model, e) for e in found.feasible[:_MOST_MARKERS]],
+        "whole": found.region is None and found.complete is Evidence.PROVED,
+        "remarks": list(map(rich, [*curves, summary])),
+    }
+
+
+def cycles(request: Request) -> Message:
+    found = cycles_of(request.model)
+    remarks: list[Text] = [
+        [f"A limit cycle of period {cycle.period:.4g}, {cycle.stability} ", cycle.evidence]
+        for cycle in found
+    ]
+    if found.families:
+        families = count(len(found.families), "family", "families").capitalize()
+        remarks.append([f"{families} of closed orbits ", found.families[0].evidence])
+    if found.ruled_out and len(found.axes) > 1:
+        remarks.append(["No closed orbit ", found.ruled_out.evidence])
+    drawn = [
+        {"stable": cycle.stability == "stable", "states": list(map(packed, cycle.points.T))}
+        for cycle in found
+    ]
+    return {"cycles": drawn, "remarks": list(map(rich, remarks))}
+
+
+def basins(request: Request) -> Message:
+    """A label for each cell of the view, row by row from the bottom; negative ones get no color."""
+    found = equilibria_of(request.model)
+    model = found.model
+    free = found.level.free if found.level else model.states
+    axes = request.get("axes", list)
+    if len(axes) != min(2, len(free)) or not all(name in free for name in axes):
+        return {"grid": None}
+    view = request.box(free).view(free)
+    with time_limit(_SECONDS):
+        mapped = basins_of(found, view, axes=axes, resolution=_BASIN_CELLS)
+    # The colors go by position, so that they stay put when the basins change in size.
+    order = sorted(
+        range(len(mapped.attractors)), key=lambda k: mapped.attractors[k].points[0].tolist()
+    )
+    labels = np.full(mapped.labels.shape, -1)
+    for color, index in enumerate(order):
+        labels[mapped.labels == index] = color
+    fates = len(np.unique(mapped.labels[mapped.labels >= ESCAPED]))
+    labels = np.atleast_2d(labels.T if list(mapped.axes) == axes else labels)
+    grid = {"labels": packed(labels), "columns": labels.shape[1], "spans": [view[n] for n in axes]}
+    return {"grid": grid if fates > 1 else None}
+
+
+def words(request: Request) -> Message:
+    """The sentences that open the report."""
+    return {"text": rich(verdict(survey(request.model, _SECONDS)))}

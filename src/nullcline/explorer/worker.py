@@ -1,0 +1,69 @@
+"""A process that answers slow questions, so that algebra never holds up a frame.
+
+It reads a question from each line of its input and writes a reply as one line. An empty line
+interrupts the question in hand, which saves starting another process and keeps its caches.
+"""
+
+import _thread
+import json
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from queue import SimpleQueue
+
+DROPPED = json.dumps({"dropped": True})
+_NICENESS = 10
+
+
+def serve() -> None:
+    questions: SimpleQueue[bytes] = SimpleQueue()
+    stale, working = threading.Event(), False
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
+
+    def listen() -> None:
+        for line in sys.stdin.buffer:
+            if line.strip():
+                stale.clear()
+                questions.put(line)
+            else:
+                stale.set()
+                _thread.interrupt_main()
+        # The explorer has gone, and nobody waits for the answer.
+        os._exit(0)
+
+    def interrupt(*_: object) -> None:
+        nonlocal working
+        if working and stale.is_set() and not _importing():
+            working = False
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    from nullcline.explorer.questions import answer
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        question, reply = json.loads(questions.get()), DROPPED
+        with suppress(KeyboardInterrupt):
+            working = True
+            if not stale.is_set():
+                reply = answer(*question)
+            working = False
+        working = False
+        replies.write(reply.encode() + b"\n")
+        replies.flush()
+
+
+def _importing() -> bool:
+    """Whether the main thread is inside an import, which an interruption would leave half done."""
+    frame = sys._getframe().f_back
+    while frame is not None and "importlib._bootstrap" not in frame.f_code.co_filename:
+        frame = frame.f_back
+    return frame is not None
+
+
+if __name__ == "__main__":
+    serve()
