@@ -1,0 +1,153 @@
+"""The rates as a function of the free states and the varied parameters, in floating point."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import sympy
+
+from nullcline.analysis.curves import Mask
+from nullcline.analysis.equilibria.region import search_region
+from nullcline.analysis.regimes.setting import Setting
+from nullcline.engine.lowering import lower
+from nullcline.engine.program import Array
+from nullcline.model.calculus import derivative
+from nullcline.model.model import Model
+
+Function = Callable[[Array], Array]
+
+_INEQUALITY = sympy.Ge | sympy.Gt | sympy.Le | sympy.Lt
+_NOTHING = np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A point lists the free states and then the varied parameters, along its last axis.
+
+    `scale` is a typical size of each state. `box` has a row (low, high) for each, and is finite
+    where the search is confined to a view.
+    """
+
+    setting: Setting
+    names: tuple[str, ...]
+    low: Array
+    high: Array
+    scale: Array
+    box: Array
+    both: Function
+    """The rates, each followed by its derivatives."""
+    lift: Function
+    """All the states of the model."""
+    margins: Function
+    """Quantities that are not negative in the domain."""
+
+    @property
+    def size(self) -> int:
+        return len(self.scale)
+
+    @property
+    def span(self) -> Array:
+        return self.high - self.low
+
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        """The rates, and their derivatives by states and parameters."""
+        table = self.both(points).reshape(*points.shape[:-1], self.size, -1)
+        return table[..., 0], table[..., 1:]
+
+    def jacobian(self, points: Array) -> Array:
+        return self.evaluate(points)[1][..., : self.size]
+
+    def units(self, point: Array) -> Array:
+        """What counts as a large change in each coordinate, near a point."""
+        states, values = np.abs(point[..., : self.size]), np.abs(point[..., self.size :])
+        # A range over several decades has its detail near the small end.
+        near = np.minimum(self.span, 10 * values + np.where(self.low > 0, 0, 0.1 * self.span))
+        return np.concatenate([states + self.scale, near], axis=-1)
+
+    def feasible(self, points: Array) -> Mask:
+        states = points[..., : self.size]
+        inside = ((self.box[:, 0] <= states) & (states <= self.box[:, 1])).all(axis=-1)
+        return np.asarray(inside & (self.room(points) >= -1e-11).all(axis=-1))
+
+    def room(self, points: Array) -> Array:
+        """The margins, each relative to what it changes by over a typical distance."""
+        moved = points[..., None, :] + np.eye(self.size, points.shape[-1]) * self.scale[:, None]
+        margins = self.margins(points)
+        sizes = np.abs(self.margins(moved) - margins[..., None, :]).sum(axis=-2)
+        return np.asarray(margins / np.where(sizes > 0, sizes, 1.0))
+
+    def moving(self, point: Array) -> Mask:
+        """Which coordinates can change along a branch: all but states on an invariant face."""
+        zero = np.append(point[: self.size] == 0, np.zeros(len(self.names), dtype=bool))
+        nudge = 0.01 * self.units(point) * np.sqrt(np.arange(2, len(point) + 2))
+        while zero.any():
+            leaving = self.evaluate(np.where(zero, 0.0, point + nudge))[0] != 0
+            if not (leaving & zero[: self.size]).any():
+                break
+            zero[: self.size] &= ~leaving
+        return ~zero
+
+    def tidy(self, points: Array) -> Array:
+        """Points with zero in place of rounding error."""
+        floor = np.append(1e-11 * self.scale, 1e-12 * self.span * (self.low <= 0))
+        return np.where(np.abs(points) < floor, 0.0, points)
+
+    def state(self, point: Array) -> dict[str, float]:
+        return dict(zip(self.setting.model.states, self.lift(point).tolist(), strict=True))
+
+    def values(self, point: Array) -> dict[str, float]:
+        return dict(zip(self.names, point[self.size :].tolist(), strict=True))
+
+    def holding(self, index: int, value: float) -> "Field":
+        """The field with one of its parameters held."""
+        column = self.size + index
+
+        def held(function: Function) -> Function:
+            return lambda points: function(np.insert(points, column, value, axis=-1))
+
+        width = 1 + self.size + len(self.names)
+        kept = np.flatnonzero(np.arange(self.size * width) % width != 1 + column)
+        both = held(self.both)
+        return replace(
+            self,
+            names=self.names[:index] + self.names[index + 1 :],
+            low=np.delete(self.low, index),
+            high=np.delete(self.high, index),
+            both=lambda points: both(points)[..., kept],
+            lift=held(self.lift),
+            margins=held(self.margins),
+        )
+
+    def model_at(self, values: Array) -> Model:
+        """The model at these values of the parameters, with its own views."""
+        return _model_at(self.setting, dict(zip(self.names, values.tolist(), strict=True)))
+
+
+def make_field(setting: Setting, spans: Mapping[str, tuple[float, float]]) -> Field:
+    """The field of a setting, in which every state has the scale 1."""
+    inputs = [*setting.variables, *map(sympy.Symbol, spans)]
+
+    def function(formulas: list[sympy.Expr]) -> Function:
+        program = lower(formulas, [sympy.Dummy(), *inputs])
+        return lambda points: program.evaluate(0.0, points, _NOTHING)
+
+    table = [e for rate in setting.rates for e in (rate, *(derivative(rate, x) for x in inputs))]
+    margins = [c.gts - c.lts for c in setting.conditions if isinstance(c, _INEQUALITY)]
+    low, high = np.array(list(spans.values())).T
+    box = np.tile([-np.inf, np.inf], (len(setting.variables), 1))
+    if not setting.rational:
+        middle = {name: 0.48 * a + 0.52 * b for name, (a, b) in spans.items()}
+        region = search_region(_model_at(setting, middle), setting.domain, wide=True)
+        box = np.array([region[x.name] for x in setting.variables])
+        # The domain's own edge is told apart from the view's.
+        signed = [x.name in setting.domain.nonnegative for x in setting.variables]
+        box[(box[:, 0] == 0) & signed, 0] = -np.inf
+        box += 1e-9 * np.abs(box) * [-1, 1]
+    functions = map(function, (table, list(setting.coordinates), margins))
+    return Field(setting, tuple(spans), low, high, np.ones(len(box)), box, *functions)
+
+
+def _model_at(setting: Setting, values: Mapping[str, float]) -> Model:
+    exact = {name: sympy.Rational(f"{value:.12g}") for name, value in values.items()}
+    views = {name: ends for name, ends in setting.model.views.items() if name != setting.model.time}
+    return setting.model_at(exact).with_view(views)

@@ -1,0 +1,61 @@
+"""Checking what is to be varied, and freeing it in the model."""
+
+from collections.abc import Iterable, Mapping
+
+from nullcline.analysis.regimes.setting import Setting, set_up
+from nullcline.formats.ranges import Span, read_span
+from nullcline.model.errors import InputError, listing
+from nullcline.model.formulas.names import find
+from nullcline.model.model import Model
+from nullcline.model.numbers import Amount
+
+Ranges = Mapping[str, str | Iterable[Amount]]
+
+
+def read_request(model: Model, vary: Ranges) -> tuple[Setting, dict[str, Span]]:
+    """The model with the varied parameters free, and their ranges by the model's own names."""
+    if not isinstance(vary, Mapping) or len(vary) not in (1, 2):
+        raise InputError(
+            "A bifurcation diagram varies one parameter or two.",
+            'Give each a range, as in --vary K=0.5..6, or {"K": "0.5..6"} in Python.',
+        )
+    spans: dict[str, Span] = {}
+    names = dict.fromkeys([*model.parameters, *model.values, *model.definitions])
+    for typed, text in vary.items():
+        if typed in model.states:
+            hint = f"Vary a parameter, or use sweep to vary the start of {typed}."
+            raise InputError(f"{typed} is a state, not a parameter.", hint)
+        name = find(str(typed), names, "parameter")
+        span = read_span(name, text)
+        if name in spans:
+            raise InputError(f"{name} is varied twice.", "Remove one of its ranges.")
+        if span.count is not None:
+            hint = f"Remove :{span.count}. The steps along a branch choose themselves."
+            raise InputError(f"The range of {name} takes no number of values.", hint)
+        spans[name] = span
+    # The ends may lie on the edge of what the assumptions allow. The lower one goes in last, so
+    # that a parameter counts as real if its range holds negative values.
+    for part in (10**9 - 1, 1):
+        model = model.with_values(
+            {name: s.low + (s.high - s.low) * part / 10**9 for name, s in spans.items()}
+        )
+    model.require_values()
+    if idle := [name for name in spans if name not in model.parameters]:
+        raise _idle(idle)
+    setting = set_up(model, list(spans))
+    if setting.level and setting.totals:
+        law, starts = setting.level.totals[-1][0], ",".join(f"{x}=1" for x in model.states)
+        raise InputError(
+            f"The equations conserve {model.text(law)}, so the equilibria depend on its value.",
+            f"Give every state a start, as in --start {starts}.",
+        )
+    if idle := [name for name in spans if name not in setting.free]:
+        raise _idle(idle)
+    return setting, spans
+
+
+def _idle(names: list[str]) -> InputError:
+    return InputError(
+        f"The equilibria do not depend on {listing(names, 'or')}.",
+        "Vary a parameter that occurs in the rates.",
+    )

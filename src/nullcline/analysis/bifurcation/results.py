@@ -1,0 +1,177 @@
+"""What a bifurcation diagram holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from nullcline.analysis.domain import Domain
+from nullcline.analysis.equilibria import Stability
+from nullcline.engine.program import Array
+from nullcline.model.evidence import Evidence
+from nullcline.model.model import Model
+
+
+class Event(StrEnum):
+    """A kind of bifurcation."""
+
+    FOLD = "fold"
+    BRANCH = "branch"
+    HOPF = "hopf"
+    CYCLE_FOLD = "cycle-fold"
+    PERIOD_DOUBLING = "period-doubling"
+    TORUS = "torus"
+    HOMOCLINIC = "homoclinic"
+    HETEROCLINIC = "heteroclinic"
+    CUSP = "cusp"
+    BOGDANOV_TAKENS = "bogdanov-takens"
+    BAUTIN = "bautin"
+
+
+class Limit(StrEnum):
+    """Why a branch or a curve ends, where that is not a bifurcation."""
+
+    RANGE = "range"
+    DOMAIN = "domain"
+    VIEW = "view"
+    INFINITY = "infinity"
+    LONG_PERIOD = "long-period"
+    CLOSED = "closed"
+    CORNER = "corner"
+    STALLED = "stalled"
+    BUDGET = "budget"
+
+
+End = Event | Limit
+
+
+class Criticality(StrEnum):
+    """The sign of the first Lyapunov coefficient: negative, positive, or too small to tell."""
+
+    SUPERCRITICAL = "supercritical"
+    SUBCRITICAL = "subcritical"
+    DEGENERATE = "degenerate"
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """A special point. `values` holds the varied parameters, and `exact` the first in closed form.
+
+    For a bifurcation of cycles, `state` is a point on the cycle and `range` is the cycle's extent.
+    For a homoclinic or heteroclinic orbit, `state` is a saddle on it. At a Hopf point, `period` is
+    that of the cycle being born, and `coefficient` is the first Lyapunov coefficient.
+    """
+
+    kind: Event
+    values: Mapping[str, float]
+    state: Mapping[str, float]
+    exact: sympy.Expr | None = None
+    criticality: Criticality | None = None
+    coefficient: float | None = None
+    period: float | None = None
+    range: Mapping[str, tuple[float, float]] | None = None
+
+    @property
+    def value(self) -> float:
+        """The value of the first varied parameter."""
+        return next(iter(self.values.values()))
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence.NUMERICAL
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Equilibria or cycles of one stability, from one special point or limit to the next.
+
+    `low` and `high` have a row for each of `values` and a column for each state. They are the
+    extremes of a cycle, and equal for an equilibrium, which has no `periods`. `unstable` counts the
+    unstable directions, and `ends` says why the branch stops at its first and its last value.
+    """
+
+    values: Array
+    low: Array
+    high: Array
+    stability: Stability
+    unstable: int
+    ends: tuple[End, End]
+    periods: Array | None = None
+
+    @property
+    def kind(self) -> str:
+        return "equilibrium" if self.periods is None else "cycle"
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """The orbit diagram of one state: each local maximum of the long-run motion, at its value."""
+
+    values: Array
+    heights: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """The bifurcation diagram in one parameter.
+
+    `complete` says how sure it is that no branch of isolated equilibria is missing. Cycles are
+    only ever found. `borders` are the exact polynomials in the parameter that the proof used.
+    `view` has a range for each state that holds what matters.
+    """
+
+    model: Model
+    parameter: str
+    span: tuple[float, float]
+    branches: tuple[Branch, ...]
+    points: tuple[Bifurcation, ...]
+    complete: Evidence
+    domain: Domain
+    view: Mapping[str, tuple[float, float]]
+    borders: tuple[sympy.Expr, ...] = ()
+    orbits: Mapping[str, Peaks] | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Bifurcations of one kind. Each row of `values` holds both parameters.
+
+    A Hopf curve is cut at its Bautin points, so that each piece has one `criticality`.
+    """
+
+    kind: Event
+    values: Array
+    states: Array
+    ends: tuple[End, End]
+    criticality: Criticality | None = None
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The part of the plane with so many `equilibria` in the domain, `stable` ones among them."""
+
+    equilibria: int
+    stable: int
+    witness: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneDiagram:
+    """The bifurcation curves of equilibria in two parameters, and the regimes between them.
+
+    `map` is an even grid of indices into `regimes`, with a row for each value of the second
+    parameter.
+    """
+
+    model: Model
+    spans: Mapping[str, tuple[float, float]]
+    branches: tuple[Curve, ...]
+    points: tuple[Bifurcation, ...]
+    regimes: tuple[Zone, ...]
+    map: NDArray[np.int_] | None
+    complete: Evidence
+    notes: tuple[str, ...] = ()
