@@ -22,8 +22,11 @@ _SAVE = "Save the equations as plain text, in UTF-8."
 
 def read(path: Path | str) -> str:
     """The text of a file: by its byte-order mark, else as UTF-8, else as Windows-1252."""
-    path = Path(path)
-    data = _bytes(path)
+    return decode(_bytes(Path(path)), str(Path(path)))
+
+
+def decode(data: bytes, path: str) -> str:
+    """The text of a file's bytes. `path` names the file in error messages."""
     if len(data) > _MOST_BYTES:
         raise InputError(
             f"{path} is past the size limit of {limits.CHARACTERS:,} characters.",

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from nullcline.formats.files import read
-from nullcline.formats.language import parse
+from nullcline.formats.reading import parse, split_set
 from nullcline.model.errors import InputError, suggestion
 from nullcline.model.model import Model
 
@@ -35,6 +35,8 @@ def load(model: str | os.PathLike[str], /) -> Model:
     """The model in a file, the ready model of this name, or the model these equations state."""
     if not isinstance(model, str) or _is_file(model):
         return parse(read(Path(model)), os.fspath(model))
+    if _is_file(file := split_set(model)[0]):
+        return parse(read(file), model)
     if (name := model.strip().lower()) in catalog():
         return parse(source(name), name)
     # A file name can hold = or ', but equations end in a suffix only inside a label.

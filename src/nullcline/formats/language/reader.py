@@ -37,6 +37,23 @@ def parse(text: str, source: str = "") -> Model:
         raise limits.too_deep() from None
 
 
+def solve_for(top: sympy.Symbol, subject: Token, left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
+    """The derivative `top`, from an equation that is linear in it."""
+    if left == top and top not in right.free_symbols:
+        return right
+    coefficient = (left - right).diff(top)
+    if coefficient == 0 or coefficient.has(top, sympy.Piecewise, sympy.Derivative):
+        raise subject.error(
+            f"This equation cannot be solved for {top} by dividing.",
+            f"Write it as {top} = …, with no {top} on the right.",
+        )
+    try:
+        rest = substitute(right - left, {top: sympy.S.Zero})
+        return build(sympy.Mul, rest, build(sympy.Pow, coefficient, sympy.S.NegativeOne))
+    except InputError as error:
+        raise error.at(subject.place) from None
+
+
 def _title(source: Source) -> str:
     first = source.text.lstrip().partition("\n")[0]
     return first.lstrip("#").strip() if first.startswith("#") else ""
@@ -121,20 +138,7 @@ class _Reader:
     def _solve(self, subject: Token, equation: Differential, top: sympy.Symbol) -> sympy.Expr:
         sides = self._tree(equation.left), self._tree(equation.right)
         self.written.append((subject.offset, Equation(subject.text, "rate", *sides)))
-        left, right = map(self.lowering.formula, sides)
-        if left == top and top not in right.free_symbols:
-            return right
-        coefficient = (left - right).diff(top)
-        if coefficient == 0 or coefficient.has(top, sympy.Piecewise, sympy.Derivative):
-            raise subject.error(
-                f"This equation cannot be solved for {top} by dividing.",
-                f"Write it as {top} = …, with no {top} on the right.",
-            )
-        try:
-            rest = substitute(right - left, {top: sympy.S.Zero})
-            return build(sympy.Mul, rest, build(sympy.Pow, coefficient, sympy.S.NegativeOne))
-        except InputError as error:
-            raise error.at(subject.place) from None
+        return solve_for(top, subject, *map(self.lowering.formula, sides))
 
     def _definitions(self) -> tuple[dict[str, sympy.Expr], dict[str, sympy.Expr]]:
         values, definitions = {}, {}

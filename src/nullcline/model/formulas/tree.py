@@ -1,7 +1,7 @@
 """A formula in the form and order in which it is written."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 from nullcline.model.formulas.tokens import Token
 
@@ -111,3 +111,23 @@ def walk(node: Node) -> Iterator[Node]:
                 waiting += (base, exponent)
             case Call(_, inner) | Comparison(inner) | Logic(_, inner):
                 waiting += inner
+
+
+def rewrite(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    """The node with each part replaced for which `change` gives something, innermost first."""
+
+    def inside(part: Node) -> Node:
+        return rewrite(part, change)
+
+    match node:
+        case Sum(terms):
+            node = replace(node, terms=tuple((sign, inside(term)) for sign, term in terms))
+        case Product(factors):
+            node = replace(node, factors=tuple((sign, inside(part)) for sign, part in factors))
+        case Power(base, exponent):
+            node = replace(node, base=inside(base), exponent=inside(exponent))
+        case Call(_, arguments):
+            node = replace(node, arguments=tuple(map(inside, arguments)))
+        case Comparison(operands) | Logic(_, operands):
+            node = replace(node, operands=tuple(map(inside, operands)))
+    return change(node) or node
