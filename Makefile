@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint lint-front-end
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -11,11 +11,18 @@ demo: $(VENV)/installed
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n auto
 
-lint: $(VENV)/installed
+lint: $(VENV)/installed lint-front-end
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-front-end: node_modules/.installed
+	npm run --silent check
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund
+	touch $@
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -4,6 +4,7 @@ Each name here is a lasting promise. Its module is imported on first use, which 
 command line quick.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from nullcline.analysis.sweep import Sweep as Sweep
     from nullcline.analysis.sweep import read_sweep as read_sweep
     from nullcline.analysis.sweep import sweep as sweep
+    from nullcline.explorer import explore as explore
     from nullcline.figures import plot as plot
     from nullcline.figures import portrait as portrait
     from nullcline.formats.language import parse as parse
@@ -61,6 +63,7 @@ _EXPORTS = {
     "analysis.scaling": "Scaling nondimensionalize",
     "analysis.simulation": "Ensemble Run simulate simulate_many",
     "analysis.sweep": "Sweep read_sweep sweep",
+    "explorer": "explore",
     "figures": "plot portrait",
     "formats.language": "parse",
     "library": "catalog load",
@@ -77,7 +80,11 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        home = import_module(f"{__name__}.{_HOMES[name]}")
+        if "ipykernel" in sys.modules:
+            siblings = (getattr(home, other) for other in _EXPORTS[_HOMES[name]].split())
+            import_module(f"{__name__}.report.notebook").register(siblings)
+        return getattr(home, name)
 
     def __dir__() -> list[str]:
         return __all__

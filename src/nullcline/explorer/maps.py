@@ -107,7 +107,8 @@ def _described(regimes: Regimes, index: int, labels: Labels) -> Message:
     return {
         "index": index,
         "numeral": numeral(index),
-        "meaning": regime.meaning,
+        # What is said of the regime's example would be taken for the page's own values.
+        "meaning": regime.meaning.partition(" Numerically, the example")[0],
         "condition": rich(formula(model, condition)) if short else [],
         "place": place.tolist() if depth.max() > 0.015 * len(square) else None,
     }

@@ -1,20 +1,17 @@
 """Reading a model for the page: its text, its typeset form and its controls."""
 
 import math
-import re
 from base64 import b64decode
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from nullcline.analysis.framing import tidy_range
 from nullcline.explorer.request import Request, written
 from nullcline.explorer.stage import stage_of
 from nullcline.explorer.wire import Message, rich
-from nullcline.formats.files import read
+from nullcline.formats.files import decode, read
 from nullcline.formats.language import parse, write
-from nullcline.library import catalog, load, source
+from nullcline.formats.reading import parse_file
+from nullcline.library import catalog, source
 from nullcline.model.errors import InputError, listing
 from nullcline.model.model import Model
 from nullcline.report.render.mathml import to_mathml
@@ -47,7 +44,9 @@ def describe(request: Request) -> Message:
         "time": _named(model, model.time),
         "states": [_named(model, name) for name in live.names],
         "free": live.free,
-        "nonnegative": [name for name, kept in zip(live.free, live.nonnegative, strict=True) if kept],
+        "nonnegative": [
+            name for name, kept in zip(live.free, live.nonnegative, strict=True) if kept
+        ],
         "parameters": [_slider(model, name) for name in model.parameters],
         "autonomous": model.autonomous,
         "planar": live.planar,
@@ -73,21 +72,14 @@ def original_text(argument: str) -> str | None:
 
 
 def open_file(request: Request) -> Message:
-    """An uploaded file, read by the command line's loader. Only its name's suffix is used."""
+    """An uploaded file, read as the command line reads one. Its name only picks the format."""
     name = request.get("name", str)
     try:
         content = b64decode(request.get("content", str), validate=True)
     except ValueError:
         raise InputError("The file did not arrive whole.") from None
-    suffix = re.search(r"\.[A-Za-z]{1,8}\Z", name)
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "upload" + (suffix[0] if suffix else ""))
-        path.write_bytes(content)
-        try:
-            model = load(path)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), name)) from None
-        return {"text": editable(model, original_text(str(path))), "notes": model.notes}
+    model = parse_file(name, content)
+    return {"text": editable(model, decode(content, name)), "notes": model.notes}
 
 
 @cache
@@ -110,10 +102,17 @@ def _named(model: Model, name: str) -> Message:
 def _slider(model: Model, name: str) -> Message:
     exact = model.values[name]
     value = float(exact)
-    reach = tidy_range(0, 2.5 * abs(value))[1] if value else 1.0
+    reach = _round_above(2.4 * abs(value)) if value else 1.0
     signed = value < 0 or name in model.real_names or (value == 0 and not model.assumptions)
     short = f"{value:.6g}"
     return _named(model, name) | {
         "text": short if math.isclose(float(short), value, rel_tol=1e-15) else model.text(exact),
+        "value": value,
         "range": [-reach if signed else 0, reach],
     }
+
+
+def _round_above(least: float) -> float:
+    exponent = math.floor(math.log10(least))
+    choices = (float(f"{digits}e{exponent}") for digits in (1, 1.5, 2, 3, 4, 5, 6, 8, 10))
+    return next(choice for choice in choices if choice >= 0.999 * least)

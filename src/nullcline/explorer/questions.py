@@ -28,6 +28,7 @@ QUESTIONS = {
     "basins": Question("studies.basins", "plane"),
     "verdict": Question("studies.words", "words"),
     "regimes": Question("maps.regime_map", "maps"),
+    "diagram": Question("diagrams.diagram", "maps"),
     "download": Question("downloads.download", "files"),
 }
 

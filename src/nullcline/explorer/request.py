@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nullcline.analysis.curves import Box
-from nullcline.formats.language import parse
+from nullcline.formats.reading import parse
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 

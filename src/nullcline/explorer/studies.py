@@ -1,5 +1,6 @@
 """The answers that follow a frame once the sliders rest: proofs, cycles, basins, the verdict."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from nullcline.algebra.budget import time_limit
 from nullcline.analysis.basins import basins_of
 from nullcline.analysis.basins.results import ESCAPED
-from nullcline.analysis.cycles import Cycles, cycles_given
+from nullcline.analysis.cycles import Cycles, LimitCycle, cycles_given
 from nullcline.analysis.equilibria import Equilibria, find_equilibria
 from nullcline.analysis.overview import survey
 from nullcline.explorer.markers import marker
@@ -54,10 +55,7 @@ def proofs(request: Request) -> Message:
 
 def cycles(request: Request) -> Message:
     found = cycles_of(request.model)
-    remarks: list[Text] = [
-        [f"A limit cycle of period {cycle.period:.4g}, {cycle.stability} ", cycle.evidence]
-        for cycle in found
-    ]
+    remarks: list[Text] = list(map(_cycle_sentence, found))
     if found.families:
         families = count(len(found.families), "family", "families").capitalize()
         remarks.append([f"{families} of closed orbits ", found.families[0].evidence])
@@ -68,6 +66,13 @@ def cycles(request: Request) -> Message:
         for cycle in found
     ]
     return {"cycles": drawn, "remarks": list(map(rich, remarks))}
+
+
+def _cycle_sentence(cycle: LimitCycle) -> Text:
+    """A trapping region proves that a cycle exists, and says nothing of its period."""
+    name = {"stable": "A stable", "unstable": "An unstable"}.get(cycle.stability, "A")
+    measured: Text = [f"{name} limit cycle of period {cycle.period:.4g} ", Evidence.NUMERICAL]
+    return [measured, "; it exists ", cycle.evidence] if cycle.trap else measured
 
 
 def basins(request: Request) -> Message:
@@ -95,5 +100,5 @@ def basins(request: Request) -> Message:
 
 
 def words(request: Request) -> Message:
-    """The sentences that open the report."""
-    return {"text": rich(verdict(survey(request.model, _SECONDS)))}
+    """The sentences that open the report, less what the map of regimes says."""
+    return {"text": rich(verdict(replace(survey(request.model, _SECONDS), regimes=None)))}

@@ -1,24 +1,23 @@
 """Orbits and separatrices, with as many points as the view can show."""
 
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 
 from nullcline.analysis.curves import Box, Points
 from nullcline.analysis.flow import Trajectory
-from nullcline.engine.choice import choose, stepping
 from nullcline.engine.problem import Problem
-from nullcline.engine.progress import begin
 from nullcline.engine.single import solve
 from nullcline.engine.solution import Curve
 from nullcline.explorer.live.system import LiveFlow
 from nullcline.explorer.live.zeros import Rest
 
 _RTOL = 1e-8
+_FEW_STEPS = 600
 _HURRIED_STEPS = 4000
 _PATIENT_STEPS = 60_000
 # These are fractions of the view's sides.
-_DETAIL = 0.004
+_DETAIL = 0.007
 _OFFSET = 1e-6
 _ARRIVED = 5e-4
 _MOST_POINTS = 12_000
@@ -34,22 +33,11 @@ def forward(flow: LiveFlow, start: Points, until: float, box: Box, patient: bool
 
 def within(flow: LiveFlow, start: Points, until: float, box: Box) -> Points:
     """The path for some hundreds of steps at most, until it is far outside the box."""
-    problem = Problem(flow.live.system, flow.parameters, until, _RTOL, max_steps=_HURRIED_STEPS)
-    stepper = stepping(choose(None), problem, begin(problem, start[None])[0], stiff=False)
-    walls, stretches = box.padded(2), []
-    for stretch in islice(stepper, 2):
-        stretches.append(stretch)
-        if not walls.holds(stretch.points).all():
-            break
-    if not stretches:
-        return start[None]
-    t, points, coefficients = map(np.concatenate, zip(*stretches, strict=True))
-    inside = np.append(walls.holds(points), False)
-    steps = int(inside.argmin()) + 1
-    curve = Curve(
-        problem, np.append(0, t[:steps]), np.vstack([start, points[:steps]]), coefficients[:steps]
-    )
-    return _sampled(curve, box, timed=False)[1]
+    problem = Problem(flow.live.system, flow.parameters, until, _RTOL, max_steps=_FEW_STEPS)
+    # Cutting the run afterward is quicker than watching it for a stop condition.
+    curve = solve(problem, start).curve
+    stop = int(np.append(box.padded(2).holds(curve.points), False).argmin()) + 1
+    return _sampled(replace(curve, records=curve.records[:stop]), box, timed=False)[1]
 
 
 def manifolds(
