@@ -1,0 +1,42 @@
+"""Refits to data simulated from the best fit."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime
+from nullcline.analysis.fitting.objective import Objective, Optimum
+from nullcline.analysis.fitting.precision import Precision
+from nullcline.analysis.fitting.results import LEVEL
+from nullcline.engine.program import Array
+
+LEAST_REFITS = 20
+"""Fewer say nothing about a 95% interval."""
+
+
+def refits(
+    objective: Objective, best: Optimum, precision: Precision, count: int, seed: int
+) -> Array:
+    """A parametric bootstrap, shaped (refits, unknowns), cut short if the budget ends.
+
+    Each sample draws the variance of its noise from what the residuals allow, so that the refits
+    spread as Student's t does and not as the narrower normal.
+    """
+    chance, noise, freedom = np.random.default_rng(seed), best.noise, precision.freedom
+    means = objective.predictor.means(best.point)
+    size = precision.residual_error if noise.scaled else math.sqrt(len(means) / freedom)
+    points = []
+    with suppress(OutOfTime):
+        for _ in range(count):
+            values = noise.draw(means, size, freedom / chance.chisquare(freedom), chance)
+            points.append(replace(objective, values=values).descend(best.point, None, 1e-5, 50)[0])
+    return np.array(points).reshape(-1, len(best.point))
+
+
+def central(samples: Array) -> Array:
+    """The ends of the central 95% along the first axis."""
+    # These plotting positions cover 95% on average, where the default ones fall short.
+    tails = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
+    return np.asarray(np.quantile(samples, tails, axis=0, method="weibull"))

@@ -1,0 +1,232 @@
+"""The numbers to fit, sorted into experiments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from nullcline.analysis.fitting import columns
+from nullcline.analysis.fitting.columns import Observable
+from nullcline.analysis.fitting.noise import Noise
+from nullcline.engine.program import Array
+from nullcline.formats.tables import Table, Times, read_numbers, read_table, read_times
+from nullcline.formats.tables.cells import shown, written
+from nullcline.formats.tables.table import rows_named, some
+from nullcline.model.errors import InputError, listing
+from nullcline.model.model import Model
+
+_MOST_GROUPS = 50
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The user's choices on how to read a table."""
+
+    observe: Sequence[tuple[str, str]] = ()
+    time: str | None = None
+    where: Sequence[tuple[str, object]] = ()
+    group: str | None = None
+    origin: object = None
+    sheet: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Observations from one start. Each has a time since then, an observable and a value."""
+
+    name: str | None
+    t: Array
+    which: NDArray[np.int_]
+    values: Array
+    absent: tuple[str, ...] = ()
+    """The states that are zero throughout."""
+
+    def course(self, observables: Sequence[int]) -> tuple[Array, Array]:
+        """The distinct times of some observables, and the mean of the replicates at each."""
+        chosen = np.isin(self.which, observables)
+        times, index = np.unique(self.t[chosen], return_inverse=True)
+        return times, np.bincount(index, self.values[chosen]) / np.bincount(index)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Everything to fit. `headings` has one entry for each observable."""
+
+    observables: tuple[Observable, ...]
+    headings: tuple[str, ...]
+    experiments: tuple[Experiment, ...]
+    time_label: str
+    notes: tuple[str, ...]
+
+    @cached_property
+    def values(self) -> Array:
+        return np.concatenate([experiment.values for experiment in self.experiments])
+
+    @cached_property
+    def span(self) -> float:
+        return max(float(experiment.t.max()) for experiment in self.experiments)
+
+    def course(self, experiment: Experiment, state: sympy.Symbol) -> tuple[Array, Array]:
+        """What was seen of a state itself, which may be nothing."""
+        return experiment.course([i for i, o in enumerate(self.observables) if o.formula == state])
+
+
+def gather(model: Model, data: Any, reading: Reading, noise: Noise) -> Observations:
+    """Read a table, match it to a model, and note every choice made on the way."""
+    named = [reading.time, reading.group, *(heading for _, heading in reading.observe)]
+    named += [text for pair in reading.where for text in map(str, pair) if not text.isascii()]
+    named += [heading for heading, _ in reading.where]
+    expected = [*model.states, *model.labels.values(), model.time, *columns.TIME_WORDS]
+    whole = read_table(data, [*expected, *filter(None, named)], reading.sheet)
+    table = columns.pick_rows(whole, reading.where)
+    time, group = (None if n is None else table.column(n) for n in (reading.time, reading.group))
+    reserved = {column for column in (time, group) if column is not None}
+    observables = columns.match_columns(model, table, reading.observe, reserved)
+    if time is None:
+        time = columns.time_column(model, table, {*reserved, *(o.column for o in observables)})
+
+    values = np.array(
+        [read_numbers(table, o.column, reading.decimal, whole) for o in observables]
+    ).T
+    times = read_times(table, time, reading.dates, reading.decimal, whole)
+    notes = [*table.notes, _matches(model, table, observables, time)]
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    if not len(filled):
+        headings = some(table.columns[o.column] for o in observables)
+        raise InputError(f"{table.source} has no numbers under {headings}.")
+    clock = np.array(times.values)
+    for row in filled[np.isnan(clock[filled])]:
+        raise table.fault(row, time, "the time is missing.", "Fill it in, or remove the row.")
+
+    groups = _groups(table, group, filled)
+    origins = _origins(model, times, reading.origin, {n: clock[r] for n, r in groups.items()})
+    experiments, gaps = [], np.isnan(values) & ~np.isnan(clock)[:, None]
+    for name, rows in groups.items():
+        absent = _absent(model, observables, values, rows)
+        used = ~np.isnan(values[rows])
+        for index, observable in enumerate(observables):
+            if observable.formula in map(model.symbol, absent):
+                used[:, index] = gaps[rows, index] = False
+        which, among = np.nonzero(used.T)
+        seen = values[rows[among], which]
+        for bad in np.flatnonzero(~noise.admits(seen)):
+            row, column = rows[among[bad]], observables[which[bad]].column
+            problem = f"{shown(table.rows[row].cells[column])} {noise.objection}"
+            raise table.fault(row, column, problem, noise.advice)
+        if absent:
+            place = f' in "{name}"' if name else ""
+            notes.append(f"Taken as absent{place}, being zero or empty throughout: {some(absent)}.")
+        if len(seen):
+            since = clock[rows[among]] - origins[name]
+            experiments.append(Experiment(name, since, which, seen, absent))
+    if not any(experiment.t.max() > 0 for experiment in experiments):
+        raise InputError("There is nothing to fit: no value other than zero follows the start.")
+
+    for observable, missing in zip(observables, gaps.T, strict=True):
+        if numbers := [table.rows[row].number for row in np.flatnonzero(missing)]:
+            heading = table.columns[observable.column]
+            notes.append(f"The column {heading} has no value in {rows_named(numbers)}.")
+    if group is None:
+        notes += _replicates(table, clock, filled, {time, *(o.column for o in observables)})
+    found = Observations(
+        tuple(observables),
+        tuple(table.columns[o.column] for o in observables),
+        tuple(experiments),
+        *_time_words(model, table.columns[time], times, set(origins.values())),
+    )
+    return replace(found, notes=(*notes, *found.notes))
+
+
+def _matches(model: Model, table: Table, observables: Sequence[Observable], time: int) -> str:
+    matched = [f"{o.text} to {table.columns[o.column]}" for o in observables]
+    seen = set().union(*(o.formula.free_symbols for o in observables))
+    hidden = [state.name for state in model.variables if state not in seen]
+    text = f"Matched {listing([f'time to the column {table.columns[time]}', *matched])}."
+    return f"{text} Not observed: {some(hidden)}." if hidden else text
+
+
+def _groups(
+    table: Table, column: int | None, rows: NDArray[np.int_]
+) -> dict[str | None, NDArray[np.int_]]:
+    if column is None:
+        return {None: rows}
+    columns.check_labels(table.only(rows), column)
+    names: dict[str | float, str] = {}
+    members: dict[str | None, list[int]] = {}
+    for row in rows:
+        value = table.rows[row].cells[column]
+        members.setdefault(names.setdefault(columns.label(value), written(value)), []).append(row)
+    if len(members) > _MOST_GROUPS:
+        raise InputError(
+            f"The column {table.columns[column]} names {len(members):,} experiments, and the "
+            f"limit is {_MOST_GROUPS}.",
+            "Replicates from the same start need no --group.",
+        )
+    return {name: np.array(found) for name, found in members.items()}
+
+
+def _origins(
+    model: Model, times: Times, origin: object, clocks: dict[str | None, Array]
+) -> dict[str | None, float]:
+    first = min(float(clock.min()) for clock in clocks.values())
+    if origin is None:
+        # Rates that depend on time need one clock for all experiments.
+        return {name: float(c.min()) if model.autonomous else first for name, c in clocks.items()}
+    if (given := times.locate(origin)) > first:
+        raise InputError(
+            f"The origin {times.text(given)} comes after the first observation, at "
+            f"{times.text(first)}.",
+            "Give an earlier origin, or remove the rows before it.",
+        )
+    return dict.fromkeys(clocks, given)
+
+
+def _absent(
+    model: Model, observables: Sequence[Observable], values: Array, rows: NDArray[np.int_]
+) -> tuple[str, ...]:
+    """The states that stay at zero once there, and that these rows never show."""
+    absent = []
+    for state, rate in zip(model.variables, model.rates, strict=True):
+        own = values[:, [observable.formula == state for observable in observables]]
+        unseen = not np.isnan(own).all() and not np.nan_to_num(own[rows]).any()
+        if unseen and rate.xreplace({state: sympy.S.Zero}) == 0:
+            absent.append(state.name)
+    return tuple(absent)
+
+
+def _replicates(table: Table, clock: Array, rows: NDArray[np.int_], used: set[int]) -> list[str]:
+    """A note on repeated times, which may be experiments that the user forgot to tell apart."""
+    if len(set(clock[rows])) == len(rows):
+        return []
+    note = "Rows with the same time count as replicates from one start."
+    for column in sorted(set(range(len(table.columns))) - used):
+        labels = [table.rows[row].cells[column] for row in rows]
+        telling = len(set(zip(labels, clock[rows], strict=True))) == len(rows)
+        if telling and len(set(labels)) <= len(rows) / 2:
+            return [
+                f'{note} If they are separate experiments, pass --group "{table.columns[column]}".'
+            ]
+    return [note]
+
+
+def _time_words(
+    model: Model, heading: str, times: Times, origins: set[float]
+) -> tuple[str, tuple[str]]:
+    """The label of the time axis, and a note on what time 0 is."""
+    unit = f" Time is in {times.unit}." if times.unit else ""
+    name = times.unit or heading
+    if len(origins) > 1:
+        note = f"Each experiment starts at its own first observation.{unit}"
+        return f"{name} since the first observation", (note,)
+    (origin,) = origins
+    start = times.text(origin) if times.unit == "days" else f"{heading} = {times.text(origin)}"
+    note = f"The start, {model.time} = 0, is at {start}.{unit}"
+    if times.unit == "days":
+        return f"days since {start}", (note,)
+    return (f"{name} {'−' if origin > 0 else '+'} {abs(origin):.10g}" if origin else name), (note,)

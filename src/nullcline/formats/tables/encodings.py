@@ -1,0 +1,77 @@
+"""The text in the bytes of a table."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Collection
+from contextlib import suppress
+
+from nullcline.model.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("mac_roman", "cp850", "koi8_r", "cp874", "gb18030", "cp932", "euc_jp", "cp949", "big5"),
+)
+_STRAY = re.compile("[\udc80-\udcff]")
+_SAMPLE = 100_000
+
+
+def decode(data: bytes, source: str, expected: Collection[str]) -> tuple[str, list[str]]:
+    """The text, and a note if its code page had to be chosen.
+
+    Digits are the same in every code page, so a wrong choice can spoil only names. The one in
+    which the `expected` names appear is therefore right for the purpose.
+    """
+    text, notes = _unicode(data), []
+    if text is None:
+        page = _code_page(data[:_SAMPLE], expected)
+        text = data.decode(page, errors="replace")
+        notes.append(f"{source} is not in Unicode, and was read in the code page {page}.")
+    sample = text[:_SAMPLE]
+    controls = sum(c < " " and c not in "\0\t\n\r\f\x1a\x1b" for c in sample)
+    if controls > len(sample) / 50 or data.startswith((b"%PDF", b"{\\rtf", b"PAR1")):
+        raise InputError(f"{source} is not a table.", "Save it as CSV, xlsx or ods.")
+    return text.replace("\0", "").rstrip("\x1a"), notes
+
+
+def _unicode(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    head = data[:2000]
+    for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high.count(0) > 0.6 * len(high):
+            return data.decode(encoding, errors="replace")
+    text = data.decode("utf-8-sig", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays and 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        return None
+    # A few bytes pasted into UTF-8 come from Windows.
+    return _STRAY.sub(lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
+def _code_page(data: bytes, expected: Collection[str]) -> str:
+    names = [unicodedata.normalize("NFC", n).casefold() for n in expected if not n.isascii()]
+
+    def hits(page: str) -> int:
+        text = data.decode(page, errors="replace").casefold()
+        return sum(name in text for name in names)
+
+    if hits(best := max(_CODE_PAGES, key=hits)):
+        return best
+    # Western text has its accented letters one or two at a time, too few for statistics.
+    if not re.search(rb"[\x80-\xff]{3}", data):
+        with suppress(UnicodeDecodeError):
+            data.decode("cp1252")
+            return "cp1252"
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
+    return match.encoding if match else "cp1252"
