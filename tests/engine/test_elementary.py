@@ -30,7 +30,7 @@ def compiled(name, width):
         operands = [given[index], given[index + count]] if name == "pow" else [given[index]]
         results[index] = FUNCTIONS[name](*operands)
     code.do("ret i64 0")
-    return MachineCode(Source(str(code.module), 0))
+    return MachineCode(Source(code.module, 0))
 
 
 def compute(name, *operands, width=8):

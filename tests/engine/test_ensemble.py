@@ -112,3 +112,10 @@ def test_an_interrupt_cancels_every_thread(pose, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         solve_many(pose([y, -x], 1e12, max_steps=10**15), np.ones((1000, 2)), threads=3)
     assert threading.active_count() == before
+
+
+def test_rest_in_rounding_noise_costs_few_steps(pose):
+    pytest.importorskip("llvmlite")
+    ensemble = solve_many(pose([y, -sp.sin(x) - y / 2], 1e7, max_steps=5000), [[0, 4]])
+    assert list(ensemble.outcomes) == ["completed"]
+    assert_allclose(ensemble.final, [[2 * math.pi, 0]], atol=1e-9)

@@ -86,7 +86,7 @@ def test_a_stiff_run_meets_its_switches(pose):
     assert_allclose(solution.final, [1, 1], rtol=1e-8)
 
 
-@pytest.mark.parametrize("size", [7, 120])
+@pytest.mark.parametrize("size", [7, 150])
 def test_diffusion_on_a_shuffled_ring(size):
     states = sp.symbols(f"u0:{size}")
     ring = np.random.default_rng(0).permutation(size)

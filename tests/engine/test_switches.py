@@ -99,3 +99,18 @@ def test_two_states_slide_at_once(pose):
     solution = solve(pose([-sp.sign(x - 1), when(y < t / 2, 2, -1)], 9), [0, 3])
     assert solution.outcome == "completed"
     assert_allclose(solution.final, [1, 4.5], rtol=1e-8)
+
+
+def test_states_that_a_switch_sets_moving_do_not_blow_up(pose, engine):
+    solution = solve(pose([1e9 * sp.Heaviside(t - 2), x**2, y**3], 5), [0, 0, 0], engine=engine)
+    assert solution.outcome == "completed"
+    assert_allclose(solution.final, [3e9, 9e18, 1e54 * 3**10 / 270], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "time"),
+    [(when(t > 2, x**2), 3), (sp.Max(x, x**2) / 2, 2), (when(t > 2, sp.exp(x)), 2 + 1 / math.e)],
+)
+def test_blow_up_after_a_switch_has_its_time(pose, rate, time):
+    solution = solve(pose([rate], 5), [1])
+    assert (solution.outcome, solution.end) == ("blow-up", pytest.approx(time, rel=1e-8))

@@ -7,7 +7,7 @@ from nullcline.engine.field import Field
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
 from nullcline.engine.program import Array
-from nullcline.engine.progress import STATE, STEP, TIME, WORK
+from nullcline.engine.progress import CHATTER, STATE, STEP, TIME, WORK
 
 Mask = NDArray[np.bool_]
 
@@ -44,7 +44,10 @@ def explain(problem: Problem, progress: Array, starts: Array) -> tuple[NDArray[n
     """
     times, states, rates = _unpack(problem, progress)
     gain = rates * SHORTEST_STEP * abs(times[:, None])
-    racing = (abs(gain) > 3e-4 * abs(states - starts)) & (abs(states) > abs(starts))
+    # So does a state that has only just begun to move, as it may after a switch.
+    grown = abs(states) > np.where(starts == 0, 1e-6, 1.000001 * abs(starts))
+    grown &= progress[:, CHATTER, None] <= 0
+    racing = (abs(gain) > 3e-4 * abs(states - starts)) & grown
     # A loose tolerance can land a state right beside a pole, beyond which the rate falls off.
     keeps_pace = problem.direction * problem.rates(times, states + gain) / rates > 0.5
     blows_up = (racing & keeps_pace).any(axis=1)

@@ -64,13 +64,13 @@ def solve_many(
     extremes = np.empty((0 if extremes_after is None else 2, runs, size))
 
     if choose(engine) == "compiled":
-        from nullcline.engine.lanes import Block, divide
+        from nullcline.engine.lanes import Block, copy_rows, divide
 
         def advance(part: slice, cancelled: Event) -> None:
-            block = Block(problem, states[part], values[part], extremes_after, alone=runs <= 2)
+            block = Block(problem, states[part], values[part], extremes_after, ensemble=runs)
             block.finish(cancelled)
-            final[part], causes[part], ends[part] = block.states, block.causes, block.ends
-            extremes[:, part] = block.extremes
+            copy_rows(final[part], block.states)
+            causes[part], ends[part], extremes[:, part] = block.causes, block.ends, block.extremes
 
         workers = threads or _cores()
         _in_threads(advance, divide(runs, size, workers), workers)

@@ -28,7 +28,6 @@ from nullcline.engine.progress import (
     TIME,
     WORK,
     Method,
-    begin,
     stalled,
 )
 
@@ -51,19 +50,31 @@ def divide(runs: int, states: int, threads: int) -> list[slice]:
     return [slice(first, first + size) for first in range(0, runs, size)]
 
 
+def copy_rows(target: Array, source: Array) -> None:
+    """`target[:] = source`, which NumPy does slowly when the rows are short."""
+    if source.shape[1] > 4:
+        target[:] = source
+    else:
+        for column in range(source.shape[1]):
+            target[:, column] = source[:, column]
+
+
 class Block:
     """Runs whose rows hold their progress, their parameters, and any extremes, in that order."""
 
     def __init__(
-        self, problem: Problem, starts: Array, values: Array, since: float | None, *, alone: bool
+        self, problem: Problem, starts: Array, values: Array, since: float | None, *, ensemble: int
     ) -> None:
-        self._problem, self._starts, self._since, self._alone = problem, starts, since, alone
+        """`ensemble` is the number of runs in all the blocks together."""
+        self._problem, self._starts, self._since = problem, starts, since
+        self._alone = not runner.worth_lanes(problem.field, ensemble)
         runs, size = starts.shape
         bounds = 0 if since is None else 2
-        self._rows = begin(problem, starts, values.shape[1] + bounds * size)
+        self._rows = np.zeros((runs, STATE + size + values.shape[1] + bounds * size))
         self._values = slice(STATE + size, STATE + size + values.shape[1])
-        self._rows[:, self._values] = values
         self.states = self._rows[:, STATE : STATE + size]
+        copy_rows(self.states, starts)
+        copy_rows(self._rows[:, self._values], values)
         self.extremes = (
             self._rows[:, self._values.stop :].reshape(runs, bounds, size).swapaxes(0, 1)
         )
@@ -75,8 +86,8 @@ class Block:
         """Take every run to its end."""
         problem, rows = self._problem, self._rows
         method = runner.first_method(problem, dense=self._since is not None)
-        if method is Method.SERIES:
-            rows[:, STEP] = problem.longest_step
+        # A series finds the length of its step for itself.
+        rows[:, STEP] = problem.longest_step if method is Method.SERIES else problem.first_step
         groups = {(problem.field, method): np.arange(len(rows))}
 
         for rounds in count(1):

@@ -1,7 +1,7 @@
 """What a stepper and its driver tell each other."""
 
 from collections.abc import Callable
-from enum import Enum
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -26,23 +26,23 @@ CUT_WORK = 8
 END, LENGTH, POINT = range(3)
 
 
-class Method(Enum):
+class Method(IntEnum):
     """A way to take steps. A run that stalls with another goes back to the explicit one."""
 
-    EXPLICIT = "explicit"
-    STIFF = "stiff"
-    SERIES = "series"
+    EXPLICIT = 0
+    STIFF = 1
+    SERIES = 2
 
 
 Stepper = Callable[[Array], int]
 """Updates a row of progress, and records its steps in the rows it is given. Returns how many."""
 
 
-def begin(problem: Problem, starts: Array, extra: int = 0) -> Array:
-    """A row of progress for each start, with so many more columns after the state."""
-    progress = np.zeros((len(starts), STATE + starts.shape[1] + extra))
+def begin(problem: Problem, starts: Array) -> Array:
+    """A row of progress for each start."""
+    progress = np.zeros((len(starts), STATE + starts.shape[1]))
     progress[:, STEP] = problem.first_step
-    progress[:, STATE : STATE + starts.shape[1]] = starts
+    progress[:, STATE:] = starts
     return progress
 
 

@@ -4,7 +4,7 @@ building them from llvmlite's objects."""
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
@@ -19,8 +19,10 @@ class Module:
         self.functions: dict[str, Code] = {}
         self.declarations: dict[str, str] = {}
 
-    def __str__(self) -> str:
-        return "\n".join([*self.declarations.values(), *map(str, self.functions.values())])
+    def text(self, names: Container[str]) -> str:
+        """A module that defines these functions, and declares the others."""
+        parts = (str(f) if name in names else f.declaration for name, f in self.functions.items())
+        return "\n".join([*self.declarations.values(), *parts])
 
     def table(self, numbers: Sequence[int]) -> str:
         """The address of a constant array of integers."""
@@ -38,7 +40,8 @@ class Code:
         self.arguments = [f"%a{index}" for index in range(len(arguments))]
         pairs = zip(arguments, self.arguments, strict=True)
         signature = f"{result} @{name}({', '.join(map(' '.join, pairs))})"
-        self._head = [f"define {signature.replace('real', self.real)} nounwind {{"]
+        signature = signature.replace("real", self.real) + " nounwind"
+        self.declaration, self._head = f"declare {signature}", [f"define {signature} {{"]
         self._lines: list[str] = []
         self._numbers = count()
         module.functions[name] = self
@@ -111,7 +114,7 @@ class Code:
     def call(self, name: str, body: Callable[..., Value], *operands: Value) -> Value:
         """Call a function of values, which `body` writes if the module does not have it yet."""
         if name not in self.module.functions:
-            inner = Code(self.module, name, "internal real", ["real"] * len(operands))
+            inner = Code(self.module, name, "real", ["real"] * len(operands))
             result = body(*(Value(inner, argument) for argument in inner.arguments))
             inner.do(f"ret {self.real} {result.name}")
         typed = ", ".join(f"{self.real} {operand.name}" for operand in operands)

@@ -8,7 +8,9 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
+from nullcline.engine.compiled.code import Module
 from nullcline.engine.compiled.kernels import ENTRY, Source
+from nullcline.engine.compiled.programs import PIECE
 from nullcline.engine.program import Array
 
 _ADDRESS = ctypes.c_void_p
@@ -16,8 +18,9 @@ _SIGNATURE = ctypes.CFUNCTYPE(
     ctypes.c_int64, ctypes.c_char_p, _ADDRESS, ctypes.c_int64, _ADDRESS, _ADDRESS
 )
 _CACHE_LINE = 64
-# Longer code is compiled without optimizing, which is several times quicker.
-_MOST_OPTIMIZED_LINES = 30_000
+_LINES_PER_BATCH = 4000
+# Without optimizing, compiling is several times quicker.
+_MOST_OPTIMIZED_BATCHES = 4
 
 
 @cache
@@ -46,18 +49,40 @@ def address(array: Any) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array))
 
 
+def _machine(optimization: int) -> Any:
+    features = _features().flatten()
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        cpu=llvm.get_host_cpu_name(), features=features, opt=optimization, jit=True
+    )
+
+
+def _batches(module: Module) -> list[set[str]]:
+    """The functions to compile apart: none, or for a large model, all the pieces of its programs.
+
+    Ctrl-C is answered between batches.
+    """
+    batches: dict[int, set[str]] = {}
+    lines = 0
+    for name, function in module.functions.items():
+        if name.startswith(PIECE):
+            batches.setdefault(lines // _LINES_PER_BATCH, set()).add(name)
+            lines += len(function)
+    return list(batches.values()) if len(batches) > 1 else []
+
+
 class MachineCode:
     """A compiled kernel. Other Python threads run while it does."""
 
     def __init__(self, source: Source) -> None:
         self._scratch_size = source.scratch_size
-        features = _features().flatten()
-        level = 2 if source.text.count("\n") < _MOST_OPTIMIZED_LINES else 0
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            cpu=llvm.get_host_cpu_name(), features=features, opt=level, jit=True
-        )
+        module, batches = source.module, _batches(source.module)
+        main = llvm.parse_assembly(module.text(module.functions.keys() - set().union(*batches)))
         # The engine owns the memory that the code is in.
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source.text), machine)
+        self._engine = llvm.create_mcjit_compiler(main, _machine(optimization=2))
+        machine = _machine(optimization=2 if len(batches) <= _MOST_OPTIMIZED_BATCHES else 0)
+        for batch in batches:
+            compiled = machine.emit_object(llvm.parse_assembly(module.text(batch)))
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(compiled))
         self._engine.finalize_object()
         self._function = _SIGNATURE(self._engine.get_function_address(ENTRY))
 

@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 class Source(NamedTuple):
     """A kernel as LLVM code."""
 
-    text: str
+    module: Module
     scratch_size: int
 
 
@@ -57,7 +57,7 @@ class _Kernel:
 
     def finish(self, result: Index) -> Source:
         self.code.do(f"ret i64 {result}")
-        return Source(str(self.code.module), self.space.scratch_size)
+        return Source(self.code.module, self.space.scratch_size)
 
 
 def recorder(field: Field, plan: Plan) -> Source:

@@ -10,6 +10,9 @@ from nullcline.engine.compiled.memory import Memory
 from nullcline.engine.compiled.values import Value
 from nullcline.engine.program import LIBRARY_FUNCTIONS, TRUTHS, Operations, Program
 
+PIECE = "piece"
+"""How the names of the functions that make up programs begin."""
+
 # LLVM's time for a function grows faster than the function's length.
 _INSTRUCTIONS_PER_FUNCTION = 150
 
@@ -57,8 +60,8 @@ def define(
     homes |= {slot: (len(sizes), index) for index, slot in enumerate(sorted(passed))}
     names = []
     for piece in pieces:
-        names.append(f"program{len(module.functions)}")
-        code = Code(module, names[-1], "internal void", ["ptr"] * (len(sizes) + 2))
+        names.append(f"{PIECE}{len(module.functions)}")
+        code = Code(module, names[-1], "void", ["ptr"] * (len(sizes) + 2))
         arrays = [Memory(code, argument, 0) for argument in code.arguments]
         piece.write(arrays, homes, operations(code, own_functions=own_functions))
         code.do("ret void")

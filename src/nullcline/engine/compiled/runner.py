@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from threading import Event, Lock
 
+import numpy as np
+
 from nullcline.engine.compiled import kernels
 from nullcline.engine.compiled.jit import MachineCode, lane_count
 from nullcline.engine.compiled.methods import taylor
@@ -22,6 +24,7 @@ _MOST_UNROLLED_INSTRUCTIONS = 48
 _MOST_STIFF_STATES_IN_LANES = 32
 _OPERATIONS_PER_CALL = 50_000_000
 _COMPILING = Lock()
+_pack = struct.Struct(f"{len(Settings._fields)}d").pack
 
 
 def _small(field: Field) -> bool:
@@ -44,7 +47,8 @@ def _plan(field: Field, method: Method, order: int = 0) -> kernels.Plan:
 
 @lru_cache(maxsize=128)
 def _recorder(field: Field, method: Method) -> MachineCode:
-    return MachineCode(kernels.recorder(field, _plan(field, method)))
+    with _COMPILING:
+        return MachineCode(kernels.recorder(field, _plan(field, method)))
 
 
 @lru_cache(maxsize=128)
@@ -52,17 +56,12 @@ def _lanes(field: Field, method: Method, order: int, width: int, extremes: bool)
     return MachineCode(kernels.lanes(field, _plan(field, method, order), width, extremes=extremes))
 
 
-def _settings(problem: Problem, work_limit: int, since: float, *parameters: float) -> bytes:
-    settings = Settings(
-        problem.until,
-        problem.direction,
-        problem.rtol,
-        problem.atol,
-        problem.longest_step,
-        work_limit,
-        since,
+def _settings(problem: Problem, work_limit: int, since: float) -> bytes:
+    """The fields of `Settings`, in their order."""
+    tolerances = problem.rtol, problem.atol
+    return _pack(
+        problem.until, problem.direction, *tolerances, problem.longest_step, work_limit, since
     )
-    return struct.pack(f"{len(settings) + len(parameters)}d", *settings, *parameters)
 
 
 def stepper(problem: Problem, progress: Array, method: Method) -> Stepper:
@@ -70,15 +69,21 @@ def stepper(problem: Problem, progress: Array, method: Method) -> Stepper:
     field = problem.field
     if len(problem.parameters) != field.parameters:
         raise ValueError("The problem needs one value for each of its system's parameters.")
-    with _COMPILING:
-        kernel = _recorder(field, method)
-    settings = _settings(problem, problem.max_steps, 0.0, *problem.parameters)
+    kernel = _recorder(field, method)
+    settings = (
+        _settings(problem, problem.max_steps, 0.0) + np.asarray(problem.parameters, float).tobytes()
+    )
     return lambda room: kernel(settings, progress, len(room), room)
 
 
 @lru_cache(maxsize=128)
 def _suits_series(field: Field) -> bool:
     return _small(field) and taylor.suits(field)
+
+
+def worth_lanes(field: Field, runs: int) -> bool:
+    """Whether so many runs repay vector code, which takes a large model longer to compile."""
+    return runs > max(2, len(field.rates.instructions) // 32)
 
 
 def first_method(problem: Problem, *, dense: bool) -> Method:

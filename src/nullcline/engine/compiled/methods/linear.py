@@ -91,9 +91,19 @@ class Matrix:
             cells[at(k, k)] = 1 / cells[at(k, k)]
             for j in self._after(k, self._above):
                 cells[at(k, j)] = (cells[at(k, j)] * cells[at(k, k)]).rounded()
+        if space.unrolled:
+            # A product with the inverse has a shorter chain of dependent operations.
+            units = [[float(i == j) for i in space.each()] for j in space.each()]
+            self._inverse = [self._substitute(unit) for unit in units]
 
     def solve(self, right: Vector) -> Vector:
         """The x for which (shift − J) x = right."""
+        space = self._space
+        if space.unrolled:
+            return space.vector(lambda i: space.total(lambda j: self._inverse[j][i] * right[j]))
+        return self._substitute(right)
+
+    def _substitute(self, right: Vector) -> Vector:
         space, cells, at = self._space, self._cells, self._at
         x = space.vector(lambda k: right[self._order[k]])
         for k in space.each():

@@ -33,6 +33,10 @@ _PRODUCTS = {
 }
 # With more, compiling takes long and Runge-Kutta steps are as cheap.
 _MOST_PRODUCTS = 6
+# The most that the last term may be of the one before. For a mode exp(λt) their ratio is hλ/order,
+# and stability ends near one half.
+_STABLE = 0.36
+_LOW_ORDER, _HIGH_ORDER = 8, 14
 
 
 def suits(field: Field) -> bool:
@@ -51,8 +55,8 @@ def suits(field: Field) -> bool:
 
 
 def order_for(tolerance: float) -> int:
-    """The order to use. There are few, since each is compiled separately."""
-    return 8 if tolerance >= 1e-6 else 12 if tolerance >= 1e-11 else 16
+    """The order to use. There are only two, since each is compiled separately."""
+    return _LOW_ORDER if tolerance >= 1e-6 else _HIGH_ORDER
 
 
 class Taylor:
@@ -60,39 +64,52 @@ class Taylor:
 
     def __init__(self, start: Start, order: int) -> None:
         self.coefficients: list[Vector] = []
-        self._series = series = _expand(start, order)
-        self._allowed = [start.tolerance(abs(value)) for value in start.state]
-
-        def log_of_size(power: int) -> Value:
-            pairs = zip(self._allowed, series, strict=True)
-            margins = (rough_log2(allowed) - rough_log2(terms[power]) for allowed, terms in pairs)
-            return reduce(Value.at_most, margins) * (1 / power)
-
-        size = rough_exp2(log_of_size(order - 1).at_most(log_of_size(order)))
+        series = _expand(start, order)
+        allowed = [start.tolerance(abs(value)) for value in start.state]
+        weights = [1 / tolerance for tolerance in allowed]
+        self._last_terms: list[list[Value]] = [
+            [terms[power] * weight for terms, weight in zip(series, weights, strict=True)]
+            for power in (order - 1, order)
+        ]
+        before, last = (rough_log2(reduce(Value.at_least, map(abs, t))) for t in self._last_terms)
+        log_size = (before * (-1 / (order - 1))).at_most(last * (-1 / order))
+        if order == _LOW_ORDER:
+            # At the limit of stability a run circles its equilibrium a tolerance away, and at a
+            # loose tolerance that is its main error.
+            stable = before - last + math.log2(_STABLE)
+            log_size = log_size.at_most(stable.at_least(log_size - 1.0))
+        size = rough_exp2(log_size)
         self.later, self.length = start.stride(size.at_most(start.size))
         ends = [_value_and_slope(terms, self.length) for terms in series]
         self.after = [flush(old, new) for old, (new, _) in zip(start.state, ends, strict=True)]
 
-        rates, noise = start.rates_and_noise(self.later, self.after)
-        size, agrees = abs(self.length), []
-        for i, (new, slope) in enumerate(ends):
-            allowed = self._allowed[i] + start.settings.rtol * abs(new) + size * noise[i]
-            # The first term left out adds its own size, times the order, to the slope.
-            agrees.append(size * abs(rates[i] - slope) < (2 * order) * allowed.at_most(math.inf))
-        self.accepted = reduce(Value.__and__, agrees)
+        # The first term left out adds its own size, times the order, to the slope.
+        size, rates = abs(self.length), start.rates(self.later, self.after)
+        misses = [abs(rate - slope) for rate, (_, slope) in zip(rates, ends, strict=True)]
+        share = size * (0.5 / order)
+
+        def agree(limits: Iterable[Value]) -> Value:
+            pairs = zip(misses, limits, strict=True)
+            return reduce(Value.__and__, (share * miss < limit for miss, limit in pairs))
+
+        verdict, plainly = start.space.memory(1), agree(allowed)
+        self._noisy: Value = ~plainly
+        verdict[0] = plainly.select(1.0, 0.0)
+        with start.space.code.when(self._noisy.any()):
+            noise = start.rates_and_noise(self.later, self.after)[1]
+            triples = zip(start.state, self.after, noise, strict=True)
+            wider = (start.tolerance(abs(a).at_least(abs(b))) + size * n for a, b, n in triples)
+            verdict[0] = agree(wider).select(1.0, 0.0)
+        self.accepted = verdict[0] > 0.0
         self.growth = self.accepted.select(100.0, 0.25)
 
     def doubt(self) -> Value:
-        """1 if the last terms belong to a decaying mode at the limit of stability."""
-        before, last = (
-            [t[power] / allowed for t, allowed in zip(self._series, self._allowed, strict=True)]
-            for power in (-2, -1)
-        )
-        # For a mode exp(λt), the ratio of these is λ/order; stability ends near hλ = −0.5 order.
+        """1 if a decaying mode is at the limit of stability, or a state is at rest in noise."""
+        before, last = self._last_terms
         reach = square(self.length) * _dot(zip(last, last, strict=True))
-        fast = reach > 0.4**2 * _dot(zip(before, before, strict=True))
+        fast = reach > (0.8 * _STABLE) ** 2 * _dot(zip(before, before, strict=True))
         decays = self.length * _dot(zip(before, last, strict=True)) < 0.0
-        return (fast & decays).select(1.0, 0.0)
+        return ((fast & decays) | self._noisy).select(1.0, 0.0)
 
 
 def _dot(pairs: Iterable[tuple[Value, Value]]) -> Value:
@@ -156,7 +173,9 @@ class _Recurrence:
 
     def extend(self, k: int) -> None:
         """Add the coefficient of t^k."""
-        self._w.append(self._next(k).rounded())
+        term = self._next(k)
+        # A constant multiple is left to fuse with the sum that it goes into.
+        self._w.append(term if self._name == "mul" else term.rounded())
 
     def _next(self, k: int) -> Value:
         name, u, v, w = self._name, self._u, self._v, self._w
