@@ -89,12 +89,12 @@ def linear_form(
     return slopes, expression.xreplace(dict.fromkeys(variables, sympy.S.Zero))
 
 
-def _positive_parameters(model: Model) -> dict[sympy.Symbol, sympy.Dummy]:
+def _positive_parameters(model: Model) -> dict[sympy.Symbol, sympy.Symbol]:
     """A stand-in that SymPy knows to be positive, for each parameter that is."""
     symbols = [model.symbol(name) for name, value in model.values.items() if value.is_positive]
     conditions = parameter_conditions(model)
     symbols += [s for s in map(model.symbol, model.missing) if (s > 0) in conditions]
-    return {symbol: sympy.Dummy(positive=True) for symbol in symbols}
+    return {symbol: sympy.Symbol(symbol.name, positive=True) for symbol in symbols}
 
 
 def _split(expression: sympy.Expr, variables: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
@@ -144,6 +144,12 @@ def _is_small_polynomial(expression: sympy.Expr, variables: Sequence[sympy.Symbo
 
 
 def _can_vanish(factor: sympy.Expr, variables: Sequence[sympy.Symbol]) -> bool:
+    return _has_real_zero(factor, tuple(variables))
+
+
+@lru_cache(maxsize=512)
+def _has_real_zero(factor: sympy.Expr, variables: tuple[sympy.Symbol, ...]) -> bool:
+    """False only if there is surely none. A report asks this of the same factors many times."""
     if not factor.has(*variables):
         return False
     real = factor.xreplace({variable: sympy.Dummy(real=True) for variable in variables})

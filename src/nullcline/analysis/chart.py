@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import sympy
 
+from nullcline.analysis.angles import turns
 from nullcline.analysis.branches import linear_form, with_values
 from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Box, Mask, Points
@@ -52,6 +53,11 @@ class Chart:
         """The rate of each axis, in terms of the axes and the parameters."""
         rates = (self.restrict(self.model.rates[index]) for index in self._kept)
         return dict(zip(self.axes, rates, strict=True))
+
+    @cached_property
+    def turns(self) -> Mapping[str, sympy.Expr]:
+        """The turn of each state that is an angle."""
+        return turns(self.model)
 
     @property
     def start(self) -> Points | None:

@@ -13,7 +13,8 @@ import numpy as np
 from nullcline.analysis.branches import linear_form, vanishing_factors, with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View
-from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind
+from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind, Stability
+from nullcline.analysis.orbits import Fate, follow
 from nullcline.analysis.probes import bounded_orbit, planar_probes
 from nullcline.model.model import Model
 
@@ -21,6 +22,7 @@ from nullcline.model.model import Model
 _MOST_EQUILIBRIA = 5
 # An intercept this many times farther out than the rest would squash them flat.
 _FARTHEST_INTERCEPT = 3.0
+_SLIVER = 0.03
 
 
 def choose_view(model: Model, equilibria: Equilibria | None = None) -> View:
@@ -43,7 +45,7 @@ def frame_chart(chart: Chart, equilibria: Equilibria | None) -> View:
         orbits = _orbits(chart, shown, rough)
         if orbits:
             rough = _first_box(chart, marks, shown, np.vstack(orbits))
-        box = tidy_box(chart, rough)
+        box = _closer(chart, tidy_box(chart, rough), shown)
     view = box.view(chart.axes)
     if len(chart.axes) < len(model.states):
         view = {**_fixed_ranges(chart, box), **view}
@@ -70,6 +72,9 @@ def default_start(chart: Chart, box: Box) -> Points:
     shares = np.where(chart.nonnegative, 0.1 + 0.15 * stagger, 0.75 - 0.2 * stagger)
     steps = np.array([_tidy_step(span / 60) for span in box.span])
     rough = np.vstack([box.from_unit(shares), scattered_starts(chart, box, 6)])
+    # An angle starts within its first turn.
+    turn = np.array([float(chart.turns.get(n, 0)) * (n not in chart.views) for n in chart.axes])
+    rough = np.where(turn > 0, rough * np.minimum(1, turn / box.span), rough)
     points = np.vectorize(lambda x: float(f"{x:.12g}"))(np.round(rough / steps) * steps)
     feasible = points[chart.feasible(points)]
     for point in feasible if chart.model.autonomous else ():
@@ -170,8 +175,8 @@ def _first_box(
     low, high = np.zeros((2, len(chart.axes)))
     for axis, name in enumerate(chart.axes):
         least, most = min(marks[axis], default=0), max(marks[axis], default=0)
-        if name in chart.views:
-            low[axis], high[axis] = chart.views[name]
+        if fixed := chart.views.get(name) or _angle_range(chart, axis):
+            low[axis], high[axis] = fixed
             continue
         if chart.nonnegative[axis]:
             around = [_room(e) * e.state[name] for e in shown if chart.project(e.point).all()]
@@ -191,6 +196,16 @@ def _first_box(
             high[axis] = max(high[axis], most + margin)
             low[axis] = 0 if chart.nonnegative[axis] else min(low[axis], least - margin)
     return _opened(chart, low, np.minimum(high, _ceilings(chart)))
+
+
+def _angle_range(chart: Chart, axis: int) -> tuple[float, float] | None:
+    """A little over a turn to each side of zero, for an angle that starts within that."""
+    name = chart.axes[axis]
+    reach = 1.1 * float(chart.turns.get(name, 0))
+    start = with_values(chart.model.start[name], chart.model) if name in chart.model.start else 0
+    if not abs(float(start)) < reach:
+        return None
+    return (0 if chart.nonnegative[axis] else -reach), reach
 
 
 def _room(equilibrium: Equilibrium) -> float:
@@ -237,6 +252,28 @@ def _orbits(chart: Chart, shown: list[Equilibrium], box: Box) -> list[Points]:
         orbits.append(np.array([box.low, box.high]))
     orbit = None if start is None else bounded_orbit(chart, start, box)
     return orbits if orbit is None else [*orbits, orbit]
+
+
+def _closer(chart: Chart, box: Box, shown: list[Equilibrium]) -> Box:
+    """The box drawn in around the start's orbit, if that would be a mere sliver of it."""
+    stable = [chart.project(e.point) for e in shown if e.stability is Stability.STABLE]
+    start = chart.start
+    if start is None or len(start) == 1 or len(stable) != 1 or set(chart.axes) & set(chart.views):
+        return box
+    orbit = follow(chart, start, box, length=20, patient=True)
+    if orbit.fate is Fate.LEFT:
+        return box
+    points = np.vstack([orbit.points, *stable])
+    own = Box(points.min(axis=0), points.max(axis=0))
+    if len(start) == 2:
+        # The plane keeps its landmarks, unless a state never gets far enough to be seen.
+        tiny = chart.nonnegative & (2 * start < own.high) & (own.high < 1e-3 * box.high)
+        return tidy_box(chart, Box(box.low, np.where(tiny, 1.5 * own.high, box.high)))
+    if not (own.span > 1e-6 * box.span).all() or (own.span > _SLIVER * box.span).all():
+        return box
+    own = own.padded(0.2)
+    low = np.where(chart.nonnegative, np.maximum(own.low, 0), own.low)
+    return Box(*np.array([tidy_range(*side) for side in zip(low, own.high, strict=True)]).T)
 
 
 def _fixed_ranges(chart: Chart, box: Box) -> dict[str, tuple[float, float]]:

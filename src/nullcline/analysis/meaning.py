@@ -2,16 +2,33 @@
 
 from collections.abc import Collection
 
+import numpy as np
 import sympy
 
+from nullcline.analysis.simulation import Run
 from nullcline.model.errors import listing
 from nullcline.model.model import Model
 
 
-def are_species(model: Model) -> bool:
-    """Whether every state stays at zero once it is there, as a species does."""
-    pairs = zip(model.variables, model.rates, strict=True)
-    return all(rate.xreplace({state: sympy.S.Zero}) in (0, sympy.nan) for state, rate in pairs)
+def species(model: Model) -> list[str]:
+    """The states that stay at zero once they are there, as a species does."""
+    triples = zip(model.states, model.variables, model.rates, strict=True)
+    return [n for n, x, rate in triples if rate.xreplace({x: sympy.S.Zero}) in (0, sympy.nan)]
+
+
+def are_populations(model: Model) -> bool:
+    """Whether the states can be said to persist or die out, as a drug or a temperature cannot.
+
+    Some species must be able to grow: what can only decay is no population.
+    """
+    rates = (model.rates[model.states.index(name)] for name in species(model))
+    return not all(map(_is_loss, rates))
+
+
+def _is_loss(rate: sympy.Expr) -> bool:
+    """Whether a rate is minus a product of powers."""
+    coefficient, factors = rate.as_coeff_mul()
+    return bool(coefficient < 0) and all(factor.as_base_exp()[0].is_Atom for factor in factors)
 
 
 def fate(model: Model, present: Collection[str]) -> str:
@@ -21,10 +38,23 @@ def fate(model: Model, present: Collection[str]) -> str:
     """
     alive = listing(model.label(name) for name in model.states if name in present)
     gone = listing(model.label(name) for name in model.states if name not in present)
+    living = are_populations(model)
+    stay, go = ("persist", "die out") if living else ("stay above zero", "fall to zero")
     if not gone:
-        if len(present) > 1 and are_species(model):
+        if living and len(species(model)) == len(present) > 1:
             return f"{alive} will coexist"
-        return f"{alive} will {({1: '', 2: 'both '}).get(len(present), 'all ')}persist"
+        return f"{alive} will {({1: '', 2: 'both '}).get(len(present), 'all ')}{stay}"
     if not alive:
-        return f"{gone} will die out"
-    return f"{alive} will persist while {gone} will die out"
+        return f"{gone} will {go}"
+    return f"{alive} will {stay} while {gone} will {go}"
+
+
+def first_zero(run: Run) -> tuple[str, float] | None:
+    """The first state to fall through zero for good, and when it does."""
+    times = {}
+    for name in run.model.states:
+        values = run.values[name]
+        below = int(np.argmax(values < 0))
+        if below and (values[below:] < 0).all():
+            times[name] = float(np.interp(0, values[[below, below - 1]], run.t[[below, below - 1]]))
+    return min(times.items(), key=lambda item: item[1], default=None)

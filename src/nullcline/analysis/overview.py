@@ -4,28 +4,39 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+import sympy
+
 from nullcline.algebra.budget import OutOfTime, checkpoint, share, time_limit
 from nullcline.algebra.polynomials import is_small
+from nullcline.analysis.angles import turns
 from nullcline.analysis.basins import Basins, basins_of
+from nullcline.analysis.branches import with_values
 from nullcline.analysis.chaos import Behavior, Spectrum, lyapunov_spectrum
 from nullcline.analysis.cycles import Cycles, cycles_given, with_cycles
+from nullcline.analysis.cycles.portrait import whole_portrait
 from nullcline.analysis.domain import Domain, find_domain
 from nullcline.analysis.epidemic import Epidemic, find_epidemic
-from nullcline.analysis.equilibria import Equilibria, Stability, find_equilibria
+from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability, find_equilibria
 from nullcline.analysis.framing import choose_start
 from nullcline.analysis.global_stability import GlobalStability, global_stability_given
+from nullcline.analysis.heteroclinic import approached_saddles
 from nullcline.analysis.invariants import Invariants, find_invariants
+from nullcline.analysis.meaning import species
 from nullcline.analysis.nullclines import Nullclines, find_nullclines
 from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
 from nullcline.analysis.regimes import Regimes, find_regimes
 from nullcline.analysis.scaling import Scaling, nondimensionalize
 from nullcline.analysis.simulation import Outcome, Run, simulate
 from nullcline.model.errors import InputError
+from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
 # Beyond these sizes the formulas are no help to a reader. Their own commands still try.
 _FEW_STATES = 8
 _FEW_PARAMETERS = 16
+_FEW_TURNS = 5
+_SAMPLING_SECONDS = 1.0
 _BASIN_CELLS = {1: None, 2: 128}
 
 
@@ -33,6 +44,7 @@ _BASIN_CELLS = {1: None, 2: 128}
 class Overview:
     """The results for one model. One that does not apply, or needs missing values, is None.
 
+    `heteroclinic` holds the saddles of a heteroclinic cycle that the run nears, in order.
     `unfinished` names the commands whose answers the budget did not reach.
     """
 
@@ -45,6 +57,7 @@ class Overview:
     epidemic: Epidemic | None = None
     cycles: Cycles | None = None
     global_stability: GlobalStability | None = None
+    heteroclinic: tuple[Equilibrium, ...] = ()
     lyapunov: Spectrum | None = None
     basins: Basins | None = None
     invariants: Invariants | None = None
@@ -64,8 +77,18 @@ def survey(model: Model, budget: float | None = None) -> Overview:
             except OutOfTime:
                 overview = replace(overview, unfinished=(*overview.unfinished, command))
     if overview.portrait is not None and overview.cycles is not None:
-        overview = replace(overview, portrait=with_cycles(overview.portrait, overview.cycles))
+        overview = replace(overview, portrait=_showing(overview.portrait, overview.cycles))
     return replace(overview, unfinished=tuple(dict.fromkeys(overview.unfinished)))
+
+
+def _showing(portrait: PhasePortrait, cycles: Cycles) -> PhasePortrait:
+    """The portrait with its cycles, drawn anew if one leaves a view that was ours to choose."""
+    for cycle in cycles:
+        for name in set(portrait.axes) - set(cycles.model.views):
+            (low, high), (least, most) = portrait.view[name], cycle.range[name]
+            if (least < low or most > high) and name not in turns(cycles.model):
+                return whole_portrait(cycles)
+    return with_cycles(portrait, cycles)
 
 
 def _phase_plane(model: Model) -> Overview:
@@ -88,7 +111,18 @@ def _phase_plane(model: Model) -> Overview:
         nullclines = find_nullclines(model, equilibria)
     chosen = choose_start(model, equilibria) if len(model.start) < len(model.states) else {}
     run = simulate(model, start={n: x for n, x in chosen.items() if n not in model.start})
-    return Overview(model, equilibria.domain, run, equilibria, portrait, nullclines)
+    return Overview(model, equilibria.domain, _few_turns(run), equilibria, portrait, nullclines)
+
+
+def _few_turns(run: Run) -> Run:
+    """The run cut short if an angle goes round and round, which would draw a straight line."""
+    model = run.model
+    for name, turn in turns(model).items() if model.time not in model.views else ():
+        wound = np.abs(run.values[name] - run.values[name][0]) / float(turn)
+        if wound[-1] > 5 * _FEW_TURNS:
+            until = float(np.interp(_FEW_TURNS, np.maximum.accumulate(wound), run.t))
+            return replace(simulate(model, float(f"{until:.1g}")), notes=run.notes)
+    return run
 
 
 def _is_legible(model: Model) -> bool:
@@ -97,7 +131,12 @@ def _is_legible(model: Model) -> bool:
 
 
 def _epidemic(overview: Overview) -> Epidemic | None:
-    return find_epidemic(overview.model)
+    model, found = overview.model, find_epidemic(overview.model)
+    if found is None or len(model.states) > 2 or set(species(model)) != set(model.states):
+        return found
+    # Two species, of which the eaten one breeds, are better told as predator and prey.
+    healthy = {model.symbol(name): sympy.S.Zero for name in found.infected}
+    return None if any(rate.xreplace(healthy) != 0 for rate in model.rates) else found
 
 
 def _cycles(overview: Overview) -> Cycles | None:
@@ -122,6 +161,16 @@ def _is_settled(overview: Overview) -> bool:
     return proved is not None and len(proved.attractions) == 1
 
 
+def _heteroclinic(overview: Overview) -> tuple[Equilibrium, ...]:
+    run, equilibria, cycles = overview.run, overview.equilibria, overview.cycles
+    if run is None or equilibria is None or cycles is None or run.outcome is not Outcome.COMPLETED:
+        return ()
+    if cycles.ruled_out is not None or cycles.families or _is_settled(overview):
+        return ()
+    checkpoint()
+    return approached_saddles(run, equilibria)
+
+
 def _lyapunov(overview: Overview) -> Spectrum | None:
     """The exponents of a run that has room for chaos, unless it comes to rest."""
     run, equilibria = overview.run, overview.equilibria
@@ -129,11 +178,12 @@ def _lyapunov(overview: Overview) -> Spectrum | None:
         return None
     level = equilibria.level if equilibria is not None else None
     size = len(level.free if level else run.model.states)
-    if not 2 < size + (not run.model.autonomous) <= _FEW_STATES + 1:
+    # One forced state has no room for chaos, but this finds the period that it locks to.
+    if overview.heteroclinic or size > _FEW_STATES + 1 or (run.model.autonomous and size <= 2):
         return None
     checkpoint()
     spectrum = lyapunov_spectrum(run.model)
-    return None if spectrum.behavior in (Behavior.SETTLING, Behavior.UNBOUNDED) else spectrum
+    return None if spectrum.behavior is Behavior.SETTLING else spectrum
 
 
 def _basins(overview: Overview) -> Basins | None:
@@ -173,9 +223,17 @@ def _scaling(overview: Overview) -> Scaling | None:
         return None
     checkpoint()
     try:
-        return nondimensionalize(overview.model)
+        scaling = nondimensionalize(overview.model)
     except InputError:  # with no scale chosen by the user, only the budget can end it
         raise OutOfTime from None
+    # Where the user wrote numbers for most constants, new units only make the formulas longer.
+    saves = len(scaling.parameters) < len(overview.model.parameters)
+    return scaling if saves or not _is_transcendental(overview.model) else None
+
+
+def _is_transcendental(model: Model) -> bool:
+    rates = (with_values(rate, model) for rate in model.rates)
+    return not all(rate.is_rational_function(*model.variables) for rate in rates)
 
 
 def _regimes(overview: Overview) -> Regimes | None:
@@ -183,14 +241,23 @@ def _regimes(overview: Overview) -> Regimes | None:
         return None
     checkpoint()
     # Without values, the table is the whole answer and deserves the time.
-    with share(1.0 if overview.model.missing else 0.15):
+    if overview.model.missing:
         return find_regimes(overview.model)
+    # The equilibria of a pendulum are endless, so counting them would only measure the view.
+    if len(overview.model.states) > 1 and turns(overview.model):
+        return None
+    sampled = _is_transcendental(overview.model)
+    with share(0.15, at_most=_SAMPLING_SECONDS) if sampled else share(0.15):
+        regimes = find_regimes(overview.model)
+    # Samples that all look like the given values add nothing to what is known of those.
+    return regimes if len(regimes) > 1 or regimes.complete is Evidence.PROVED else None
 
 
 _STEPS: tuple[tuple[str, str, float, Callable[[Overview], Any]], ...] = (
     ("epidemic", "epidemic", 0.3, _epidemic),
     ("cycles", "cycles", 0.3, _cycles),
     ("global_stability", "cycles", 0.15, _global_stability),
+    ("heteroclinic", "cycles", 0.1, _heteroclinic),
     ("lyapunov", "lyapunov", 0.3, _lyapunov),
     ("basins", "basins", 0.3, _basins),
     ("invariants", "invariants", 0.1, _invariants),

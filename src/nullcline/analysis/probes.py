@@ -53,7 +53,8 @@ def planar_probes(chart: Chart, shown: Sequence[Equilibrium], box: Box) -> Itera
 
 def _departures(chart: Chart, equilibrium: Equilibrium, box: Box) -> Iterator[tuple[Points, bool]]:
     """Starts beside an equilibrium, each with whether it leaves backward in time."""
-    if equilibrium.kind is Kind.CENTER:
+    # Beside a weak focus an orbit hardly moves in or out, and would pass for a tiny cycle.
+    if all(abs(value.real) <= 1e-9 * abs(value) for value in equilibrium.eigenvalues):
         return
     center = chart.project(equilibrium.point)
     for value, column in zip(equilibrium.eigenvalues, equilibrium.eigenvectors.T, strict=True):

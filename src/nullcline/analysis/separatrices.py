@@ -3,7 +3,8 @@
 Each branch starts 1e-7 of the view from its saddle along an eigenvector, where the manifold and
 its tangent differ by about 1e-14, and is integrated away from the saddle: forward in time for the
 unstable manifold, backward for the stable one. In that direction the manifold attracts nearby
-orbits, so the error of the start does not grow.
+orbits, so the error of the start does not grow. A branch along a zero eigenvalue starts farther
+out, and is only good enough to draw.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from nullcline.analysis.orbits import follow
 from nullcline.model.model import Model
 
 _OFFSET = 1e-7
+# Along a zero eigenvalue, leaving from so near would take forever, and errors fade faster.
+_FLAT_OFFSET = 3e-3
 _ARRIVED = 1e-4
 _LENGTH = 12.0
 # A branch may leave the view by this many of its sides and still be followed back in.
@@ -54,18 +57,40 @@ def trace_separatrices(chart: Chart, equilibria: Equilibria, view: View) -> tupl
         center = chart.project(saddle.point)
         if saddle.kind is not Kind.SADDLE or len(saddle.eigenvalues) != 2 or not box.holds(center):
             continue
-        # Eigenvalues come by falling real part.
-        for stable, vector in (
-            (True, saddle.eigenvectors[:, 1]),
-            (False, saddle.eigenvectors[:, 0]),
-        ):
-            step = _step(chart.project(vector.real), box)
-            sides = [_side(chart, center, s * step, stable, box, rests) for s in (-1, 1)]
+        if not saddle.jacobian.any():  # no direction to set out in
+            continue
+        for stable in (True, False):
+            steps = _steps(chart, saddle, stable, box)
+            sides = [_side(chart, center, step, stable, box, rests) for step in steps]
             pieces = [piece for side in sides for piece in side]
             if pieces:
                 branches = tuple(piece[::-1] if stable else piece for piece in pieces)
                 found.append(Separatrix(saddle, stable, branches, _joined(center, *sides)))
     return tuple(found)
+
+
+def _steps(chart: Chart, saddle: Equilibrium, stable: bool, box: Box) -> list[Points]:
+    """From a saddle to a point on each side of one of its manifolds."""
+    center = chart.project(saddle.point)
+    # Eigenvalues come by falling real part.
+    value, vector = saddle.eigenvalues[int(stable)], saddle.eigenvectors[:, int(stable)]
+    jacobian = chart.jacobian(center) * box.span / box.span[:, None]
+    least = 1e-7 * np.abs(jacobian).max()
+    if abs(value) > least or saddle.determinant < 0:
+        step = _step(chart.project(vector.real), box)
+        return [-step, step]
+    _, _, (across, along) = np.linalg.svd(jacobian)
+    far = _step(along * box.span, box) * _FLAT_OFFSET / _OFFSET
+    steps = [-far, far]
+    if np.abs(saddle.eigenvalues).max() > least:
+        return steps
+    # All four branches share one tangent. The two on a side enclose the curve on which the flow
+    # along that tangent turns back, so a start on that curve leads to both.
+    slope = along @ jacobian @ across
+    for _ in range(4):
+        drifts = chart.rates(center + np.array(steps)) / box.span @ along
+        steps = [s - d / slope * across * box.span for s, d in zip(steps, drifts, strict=True)]
+    return steps
 
 
 def _step(vector: Points, box: Box) -> Points:
@@ -82,8 +107,16 @@ def _side(
     """The pieces of one side of a manifold, leading away from the saddle."""
     if not chart.feasible(center + step):
         return []
+    slow = bool(np.linalg.norm(step / box.span) > 2 * _OFFSET)
     orbit = follow(
-        chart, center + step, box, backward=stable, length=_LENGTH, reach=_REACH, rtol=_RTOL
+        chart,
+        center + step,
+        box,
+        backward=stable,
+        length=_LENGTH,
+        reach=_REACH,
+        rtol=_RTOL,
+        patient=slow,
     )
     curve = _until_rest(np.vstack([center, orbit.points]), rests, box)
     # The domain's own walls cut a manifold that, backward in time, comes from outside it.

@@ -111,7 +111,7 @@ class Arrowheads:
             gaps = np.linalg.norm(unit[:, None] - np.array(self._taken), axis=-1)
             room = np.minimum(room, gaps.min(axis=1))
         best = int(np.argmax(room - 0.04 * np.abs(np.linspace(-1, 1, len(unit)))))
-        if room[best] < 0.03:
+        if room[best] < 0.055:
             return None
         self._taken.append(unit[best])
         return int(indices[best])

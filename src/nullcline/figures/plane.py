@@ -65,7 +65,7 @@ def draw_flow(ax: Axes, portrait: PhasePortrait, weight: float) -> Entries:
         width *= 0.4 * weight if long else 1
         line = draw_curves(ax, curves, color=color, linewidth=width * weight, **look)
         if portrait.model.time not in portrait.axes:
-            heads.draw(curves, color=color, zorder=6 if label else 3)
+            heads.draw(curves, 1.5 if label else 0.9, color=color, zorder=6 if label else 3)
         if curves and label:
             entries.append((line, Words(label)))
 

@@ -19,6 +19,7 @@ from nullcline.figures.text import (
 # A series this many times smaller than another would lie flat beside it, so it gets its own panel.
 _UNEQUAL = 25
 _MOST_PANELS = 3
+_EARLY = 0.005
 
 
 def draw_time_series(ax: Axes, run: Run) -> None:
@@ -65,6 +66,8 @@ def _set_limits(ax: Axes, run: Run, names: list[str]) -> None:
     first, last = float(run.t[0]), float(run.t[-1])
     if first != last:
         ax.set_xlim(*sorted((first, last + (run.outcome != "completed") * 0.04 * (last - first))))
+    if early := _first_stir(run):
+        ax.set(xscale="log", xlim=(early, last))
     values = np.array([run.values[name] for name in names], dtype=float)
     if run.outcome == "blow-up":
         # The last instants reach heights that would flatten all the rest.
@@ -75,6 +78,20 @@ def _set_limits(ax: Axes, run: Run, names: list[str]) -> None:
     low, high = float(values.min()), float(values.max())
     margin = 0.05 * (high - low) or 0.5 * abs(high) or 1.0
     ax.set_ylim(0 if 0 <= low < 0.6 * high else low - margin, high + margin)
+
+
+def _first_stir(run: Run) -> float | None:
+    """Where a logarithmic axis of time should begin, if all else happens in the first instants."""
+    if run.outcome != "completed" or run.t[0] != 0 or run.model.time in run.model.views:
+        return None
+    moved = np.abs(np.diff(np.array(list(run.values.values()), dtype=float))).cumsum(axis=1)
+    moved = moved[moved[:, -1] > 0] if moved.size else moved
+    if not moved.size or not np.isfinite(moved).all() or run.t[-1] <= 0:
+        return None
+    shares = moved / moved[:, -1:]
+    if run.t[1:][(shares > 0.5).all(axis=0).argmax()] > _EARLY * run.t[-1]:
+        return None
+    return float(run.t[1:][(shares > 0.01).any(axis=0).argmax()])
 
 
 def _words(run: Run, name: str) -> Words:

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 
+from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.model.notation import Printable
-from nullcline.report.document import Math, Text
+from nullcline.report.document import Math, Text, flatten
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -31,15 +32,22 @@ def equation(model: Model, left: Printable, right: Printable) -> Math:
     return chain(formula(model, left), EQUALS, formula(model, right))
 
 
-def assignments(model: Model, values: Mapping[str, sympy.Expr]) -> list[Math]:
-    """`a = 1` for each name. Beside a decimal such as 0.2, a half is written 0.5 too."""
-    decimals = any("." in model.text(value) for value in values.values())
+def side_by_side(model: Model, values: Iterable[sympy.Expr]) -> list[Math]:
+    """Values in one style: beside a decimal such as 0.2, a half is written 0.5 too."""
+    listed = list(values)
+    decimals = any("." in model.text(value) for value in listed)
     return [
-        chain(formula(model, name), EQUALS, number(float(value), 12))
+        number(float(value), 12)
         if decimals and value.is_Rational and value.q > 1 and 1000 % value.q == 0
-        else equation(model, name, value)
-        for name, value in values.items()
+        else formula(model, value)
+        for value in listed
     ]
+
+
+def assignments(model: Model, values: Mapping[str, sympy.Expr], after: str = "") -> list[Math]:
+    """`a = 1` for each name, with `after` between the name and the sign."""
+    pairs = zip(values, side_by_side(model, values.values()), strict=True)
+    return [chain(formula(model, name), after, EQUALS, value) for name, value in pairs]
 
 
 def rate_of(model: Model, state: str) -> Math:
@@ -59,7 +67,10 @@ def number(value: float, digits: int = 4) -> Math:
     if not exponent:
         return shown
     power = str(int(exponent))
-    return chain(shown, Math(rf" \times 10^{{{power}}}", f"×10{power.translate(_SUPERSCRIPTS)}"))
+    decade = Math(f"10^{{{power}}}", f"10{power.translate(_SUPERSCRIPTS)}")
+    if mantissa.lstrip("-") == "1":
+        return chain(Math("-", "−") if value < 0 else "", decade)
+    return chain(shown, Math(r" \times ", "×"), decade)
 
 
 def complex_number(value: complex, paired: bool = False) -> Math:
@@ -81,10 +92,21 @@ def is_short(model: Model, expressions: Iterable[sympy.Expr]) -> bool:
     )
 
 
+def is_plain(model: Model, expressions: Iterable[sympy.Expr]) -> bool:
+    """Whether exact values show their size at a glance: π/6 does, and 1 + √85/5 does not."""
+    listed = list(expressions)
+    roots = (power.exp for e in listed for power in e.atoms(sympy.Pow))
+    simple = not any(e.has(sympy.Add) for e in listed) and all(
+        abs(r) == sympy.S.Half for r in roots
+    )
+    return simple and is_short(model, listed)
+
+
 def _has_long_number(expression: sympy.Expr) -> bool:
     radicands = (p.base for p in expression.atoms(sympy.Pow) if p.base.is_Rational)
     return any(base > 99 for base in radicands) or any(
-        n.q > 200 and (10**4 % n.q or abs(n.p) > 10**5) for n in expression.atoms(sympy.Rational)
+        (n.q > 200 and (10**4 % n.q or abs(n.p) > 10**5)) or (10**4 % n.q and abs(n.p) > 9999)
+        for n in expression.atoms(sympy.Rational)
     )
 
 
@@ -127,6 +149,12 @@ def series(items: Iterable[Text], conjunction: str = "and") -> list[Text]:
         last = index == len(listed) - 1
         joined += [item] if index == 0 else [f" {conjunction} " if last else ", ", item]
     return joined
+
+
+def labeled(sentence: Text, evidence: Evidence) -> Text:
+    """A sentence with its label of evidence, which goes before the full stop."""
+    *most, last = (piece for piece in flatten(sentence) if piece != "")
+    return [most, str(last).removesuffix("."), " ", evidence, "."]
 
 
 def named(model: Model, state: str) -> Text:

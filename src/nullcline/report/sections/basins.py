@@ -1,9 +1,11 @@
 """Which starts lead to which attractor."""
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 import sympy
 
+from nullcline.analysis.angles import representatives, turns
 from nullcline.analysis.basins import Attractor, AttractorKind, Basins, Boundary
 from nullcline.analysis.basins.results import ESCAPED, OUTSIDE, UNRESOLVED, Split, Stretch
 from nullcline.analysis.meaning import fate
@@ -58,6 +60,8 @@ def basins_answer(basins: Basins) -> Text:
         return _two_sides(basins, basins.split, basins.separatrices[0])
     shares = sorted(_shares(basins).items(), key=lambda item: -item[1])
     where = "slice" if basins.fixed else "view"
+    if turn := turns(basins.model):
+        return _up_to_turns(basins, turn, where)
     if len(shares) == 1:
         return [f"All starts tried in the {where} ", _ending(basins, shares[0][0]), "."]
     if len(shares) > _MOST_NAMED:
@@ -68,6 +72,27 @@ def basins_answer(basins: Basins) -> Text:
         return [f"The start decides among {among}. ", most, "."]
     clauses = [[f"{_percent(share)} ", _ending(basins, label)] for label, share in shares]
     return [f"Of the starts in the {where}, ", clauses[0], *(["; ", c] for c in clauses[1:]), "."]
+
+
+def _up_to_turns(basins: Basins, turn: dict[str, sympy.Expr], where: str) -> Text:
+    """The answer for a model with angles, in which attractors whole turns apart count as one."""
+    model, merged = basins.model, Counter[int]()
+    same = representatives(model, [attractor.points[0] for attractor in basins.attractors])
+    shares: dict[int, float] = {}
+    for label, share in _shares(basins).items():
+        kept = same[label] if label >= 0 else label
+        shares[kept] = shares.get(kept, 0) + share
+        merged[kept] += 1
+    periods = series([formula(model, t), " in ", formula(model, n)] for n, t in turn.items())
+    text: list[Text] = ["The flow repeats every ", periods, ". Up to whole turns, "]
+    if len(shares) == 1:
+        (label,) = shares
+        text += [f"all starts tried in the {where} ", _ending(basins, label)]
+        return [text, "; the start decides how many come first" * (merged[label] > 1), "."]
+    largest = sorted(shares, key=lambda label: -shares[label])[:_MOST_NAMED]
+    of = [f" of the starts in the {where} ", *[" "] * _MOST_NAMED]
+    clauses = ([_percent(shares[k]), of[n], _ending(basins, k)] for n, k in enumerate(largest))
+    return [text, series(clauses), "."]
 
 
 def basins_section(basins: Basins, brief: bool = False) -> Section | None:
@@ -171,7 +196,10 @@ def _described(basins: Basins, attractor: Attractor) -> Text:
         conditions = continuum_conditions(basins.equilibria, attractor.continuum)
         return ["equilibria", [" with ", conditions] if conditions else []]
     if attractor.period is not None:
-        return ["cycle of period ", number(attractor.period)]
+        ends = attractor.points[:, [basins.model.states.index(n) for n in turns(basins.model)]]
+        whole = [0.9 * float(turn) for turn in turns(basins.model).values()]
+        winds = (ends.max(axis=0) - ends.min(axis=0) > whole).any()
+        return [f"{'rotation' if winds else 'cycle'} of period ", number(attractor.period)]
     if attractor.behavior is not None:
         return f"{attractor.behavior} attractor"
     return ["equilibrium ", _point(basins, attractor)]

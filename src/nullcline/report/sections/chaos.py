@@ -36,7 +36,7 @@ def chaos_answer(spectrum: Spectrum) -> Text:
         case Behavior.SETTLING:
             return ["The run settles at an equilibrium", evidence, "."]
         case Behavior.UNBOUNDED:
-            return ["The run grows without bound", evidence, ", so no exponents are given."]
+            return ["The run grows without bound", evidence, "."]
     return ["What the run does in the end is ", spectrum.evidence, "."]
 
 

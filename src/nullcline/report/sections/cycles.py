@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nullcline.analysis.angles import representatives, turns
 from nullcline.analysis.cycles import Argument, Cycles, Family, LimitCycle
 from nullcline.analysis.equilibria import Stability
 from nullcline.model.evidence import Evidence
@@ -21,6 +22,7 @@ from nullcline.report.typeset import (
     equation,
     formula,
     is_short,
+    labeled,
     number,
     numbered,
     row,
@@ -78,21 +80,29 @@ def _character(cycle: LimitCycle) -> str:
 
 
 def _neutral(result: Cycles) -> Text:
-    around = [family for family in result.families if family.center]
+    around = _distinct(result)
     own = next((family for family in result.families if family.start_period), None)
     period = number(own.start_period, _DIGITS) if own and own.start_period else ""
     if not around:
         return ["The start lies on a neutral closed orbit, of period ", period, "."]
     centers = series((_center(result, family) for family in around), "or")
-    text: list[Text] = ["Nearby starts circle ", centers, " on neutral closed orbits"]
+    again = ", or a copy whole turns away," if turns(result.model) else ""
+    text: list[Text] = ["Nearby starts circle ", centers, again, " on neutral closed orbits"]
     if own is not None:
         which = (
             "the one through the start" if own.center else "the start's own orbit closes too, and"
         )
         return [*text, f"; {which} has period ", period, "."]
-    if len(around) == 1 and around[0].period:
+    if len({f"{family.period or 0:.5g}" for family in around}) == 1 and around[0].period:
         return [*text, ", with a period near ", number(around[0].period, _DIGITS), "."]
     return [*text, "."]
+
+
+def _distinct(result: Cycles) -> list[Family]:
+    """The families with a center. Of those whole turns apart, the one nearest to zero stays."""
+    around = [family for family in result.families if family.center]
+    centers = [np.array(list((family.center or {}).values())) for family in around]
+    return [around[k] for k in dict.fromkeys(representatives(result.model, centers))]
 
 
 def _center(result: Cycles, family: Family) -> Math:
@@ -106,7 +116,7 @@ def cycles_section(result: Cycles, brief: bool = False) -> Section | None:
         return None
     if proof is not None and proof.argument is Argument.ONE_STATE:
         return None
-    opening = [Paragraph([cycles_sentence(result), " ", proof.evidence])] if proof else []
+    opening = [Paragraph(labeled(cycles_sentence(result), proof.evidence))] if proof else []
     return Section("Cycles", [*opening, *_working(result, brief)])
 
 
@@ -120,7 +130,9 @@ def _working(result: Cycles, brief: bool) -> list[Block]:
     if result.cycles:
         blocks += [_table(result), *([] if brief else _existence(result))]
     if result.families:
-        blocks += [Paragraph(_family(result, family)) for family in result.families]
+        distinct = _distinct(result)
+        told = [f for f in result.families if f in distinct or f.start_period]
+        blocks += [Paragraph(_family(result, family)) for family in told]
         text = "These are not limit cycles: a push moves the state to another orbit, for good."
         blocks += [] if brief else [Paragraph(text)]
     return [*blocks, *map(Paragraph, result.notes)]
@@ -209,7 +221,7 @@ def _family(result: Cycles, family: Family) -> Text:
     model, text = result.model, list[Text]()
     if family.center is not None:
         verb = "are closed" if family.evidence is Evidence.PROVED else "close to within rounding"
-        text += ["The orbits around ", _center(result, family), f" {verb}. ", family.evidence]
+        text += ["The orbits around ", _center(result, family), f" {verb} ", family.evidence, "."]
     if family.period is not None:
         period = number(family.period, _DIGITS)
         if family.exact_period is not None and is_short(model, [family.exact_period]):
@@ -218,13 +230,14 @@ def _family(result: Cycles, family: Family) -> Text:
     if family.start_period is not None:
         which = " The one through the start has" if text else "The start's orbit closes, with"
         text += [f"{which} period ", number(family.start_period, _DIGITS), "."]
-    return text if family.center else [*text, " ", family.evidence]
+    return text if family.center else labeled(text, family.evidence)
 
 
 @to_document.register
 def _cycles(result: Cycles, brief: bool = False) -> Document:
     proof, blocks = result.ruled_out, _working(result, brief)
-    lead = Paragraph([cycles_sentence(result), [" ", proof.evidence] if proof else ""])
+    answer = cycles_sentence(result)
+    lead = Paragraph(labeled(answer, proof.evidence) if proof else answer)
     if not brief and result.cycles and not any(cycle.trap for cycle in result):
         blocks.append(picture("cycles", "The cycles in phase space.", lambda: _figure(result)))
     section = Section("Proof" if proof else "Cycles", blocks) if blocks else None

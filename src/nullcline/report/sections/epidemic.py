@@ -76,6 +76,13 @@ def _threshold(result: Epidemic) -> list[Block]:
 def _flattening(result: Epidemic) -> list[Block]:
     if not result.courses:
         return []
+    heights = [course.peak.value for course in result.courses if course.peak is not None]
+    if heights and max(heights) > heights[0]:
+        text = (
+            "From this start, fewer contacts do not lower the peak: the susceptible build up for "
+            "longer, and the outbreak comes later and larger."
+        )
+        return [Paragraph(text)]
     caption = "The same start with all transmission reduced in proportion."
     blocks: list[Block] = [picture("flatten-the-curve", caption, lambda: _figure(result))]
     rows: list[list[Text]] = [

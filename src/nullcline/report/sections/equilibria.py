@@ -9,15 +9,20 @@ from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Math, Paragraph, Section, Table, Text
 from nullcline.report.typeset import (
+    ABOUT,
+    EQUALS,
+    chain,
     complex_number,
     count,
     equation,
     formula,
+    is_plain,
     is_short,
     number,
     numbered,
     row,
     series,
+    side_by_side,
 )
 
 _MOST_ROWS = 24
@@ -31,11 +36,19 @@ def name_of(equilibria: Equilibria, equilibrium: Equilibrium) -> Math:
 def place(model: Model, equilibrium: Equilibrium) -> Math:
     """The coordinates: exact where that is short, else rounded."""
     exact = equilibrium.exact
-    if exact is not None and is_short(model, exact.values()):
-        entries = [formula(model, value) for value in exact.values()]
+    if exact is not None and is_plain(model, exact.values()):
+        entries = side_by_side(model, exact.values())
     else:
         entries = [number(value) for value in equilibrium.state.values()]
     return row(entries) if len(entries) > 1 else entries[0]
+
+
+def located(model: Model, equilibrium: Equilibrium) -> Math:
+    """An equilibrium with the names of its coordinates: (x, y) = (1, 1)."""
+    names = [formula(model, name) for name in model.states]
+    exact = equilibrium.exact is not None and is_plain(model, equilibrium.exact.values())
+    sign = EQUALS if exact else ABOUT
+    return chain(row(names) if len(names) > 1 else names[0], sign, place(model, equilibrium))
 
 
 def character(equilibrium: Equilibrium) -> str:
@@ -111,6 +124,16 @@ def _range(model: Model, name: str, low: float, high: float) -> Math:
     return Math(r" \le ".join(p.latex for p in parts), " ≤ ".join(p.text for p in parts))
 
 
+def _in_full(model: Model, equilibrium: Equilibrium) -> Text:
+    """The coordinates, both exact and rounded where each form tells something."""
+    exact = list((equilibrium.exact or {}).values())
+    if not exact or is_plain(model, exact) or not is_short(model, exact):
+        return place(model, equilibrium)
+    entries = side_by_side(model, exact)
+    closed = row(entries) if len(entries) > 1 else entries[0]
+    return [closed, " ", chain(Math(r"\approx ", "≈ "), place(model, equilibrium))]
+
+
 def _table(equilibria: Equilibria) -> Table:
     model, listed = equilibria.model, shown(equilibria)
     names = [formula(model, name) for name in model.states]
@@ -120,8 +143,8 @@ def _table(equilibria: Equilibria) -> Table:
     rows: list[list[Text]] = [
         [
             name_of(equilibria, e),
-            place(model, e),
-            rounded_eigenvalues(e)[: None if few else 1],
+            _in_full(model, e),
+            rounded_eigenvalues(e)[: None if few else 1] or "no derivative",
             character(e) + ("" if e.feasible else ", infeasible"),
             e.evidence,
         ]

@@ -9,6 +9,7 @@ from nullcline.analysis.cycles.lyapunov import LyapunovFunction
 from nullcline.analysis.equilibria import Equilibrium, Kind, Stability
 from nullcline.analysis.global_stability import Attraction, Confinement, GlobalStability, Shape
 from nullcline.analysis.global_stability.results import Invasion, PlanarArgument
+from nullcline.analysis.monotone import settling_states
 from nullcline.model.evidence import Evidence
 from nullcline.report.document import (
     Block,
@@ -21,7 +22,7 @@ from nullcline.report.document import (
     Text,
 )
 from nullcline.report.presentation import titled, to_document
-from nullcline.report.sections.equilibria import place
+from nullcline.report.sections.equilibria import continuum_conditions, located, place
 from nullcline.report.sections.no_cycles import (
     by_means,
     conditions,
@@ -30,9 +31,11 @@ from nullcline.report.sections.no_cycles import (
     lasalle_steps,
     no_cycles_blocks,
 )
-from nullcline.report.typeset import chain, formula, number, row, series, value
+from nullcline.report.sections.starts import every_start, start_range
+from nullcline.report.typeset import chain, formula, labeled, row, series, value
 
 _TITLE = "Global behavior"
+_NAMED_COORDINATES = range(3, 7)
 
 
 def global_stability_sentence(result: GlobalStability) -> "Text | None":
@@ -40,36 +43,44 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
     attractions = result.attractions
     if len(attractions) == 1 and (limit := attractions[0].equilibrium) is not None:
         whole = len(result.axes) > 1 or result.settles is not None
-        text = [_every(result, attractions[0].starts), _apart(result, attractions[0])]
-        text += [" tends to ", place(result.model, limit)]
+        text = [every_start(result, attractions[0].starts), _apart(result, attractions[0])]
+        named = len(result.model.states) in _NAMED_COORDINATES
+        text += [" tends to ", (located if named else place)(result.model, limit)]
         is_global = whole and limit.stability is Stability.STABLE and not attractions[0].exceptions
         return [*text, ", which is globally stable." if is_global else "."]
     if attractions:
         clauses = [_clause(result, attraction) for attraction in attractions]
         return ["Starts ", [[", and those " if i else "", c] for i, c in enumerate(clauses)], "."]
     if result.settles is not None:
-        return [_every(result, result.settles), " tends to an equilibrium."]
+        return [every_start(result, result.settles), " tends to an equilibrium."]
+    if result.confinement is not None and _one_way(result):
+        return [
+            every_start(result, result.confinement.starts),
+            " tends to an equilibrium",
+            _which(result),
+        ]
     if result.confinement is not None:
         whatever = ", whatever the parameters" if result.model.missing else ""
-        return [_every(result, result.confinement.starts), f" has a bounded trajectory{whatever}."]
+        return [
+            every_start(result, result.confinement.starts),
+            f" has a bounded trajectory{whatever}.",
+        ]
     return None
 
 
-def _every(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
-    level = result.axes != result.model.states
-    opening = "Every start on the level set" if level else "Every start"
-    return [opening, " with ", _range(result, starts)] if starts else opening
+def _one_way(result: GlobalStability) -> dict[str, int]:
+    """The states that settle a bounded trajectory, where nothing else has."""
+    if result.settles is not None or result.confinement is None or result.equilibria is None:
+        return {}
+    return settling_states(result.equilibria)
 
 
-def _range(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
-    model = result.model
-    if len(result.axes) > 1 or not all(c.lhs.is_Symbol for c in starts):
-        return conditions(model, starts)
-    ends = [number(float(c.rhs)) if c.rhs.is_Float else formula(model, c.rhs) for c in starts]
-    state = formula(model, result.axes[0])
-    if len(starts) == 2:
-        return chain(ends[0], " < ", state, " < ", ends[1])
-    return chain(state, f" {starts[0].rel_op} ", ends[0])
+def _which(result: GlobalStability) -> Text:
+    found = result.equilibria
+    if found is None or found.complete is not Evidence.PROVED or found.region or found.feasible:
+        return "."
+    lines = [continuum_conditions(found, c) for c in found.continua if c.feasible]
+    return [" with ", series(lines, "or"), "."] if lines and all(lines) else "."
 
 
 def _apart(result: GlobalStability, attraction: Attraction) -> Text:
@@ -79,7 +90,7 @@ def _apart(result: GlobalStability, attraction: Attraction) -> Text:
 
 
 def _clause(result: GlobalStability, attraction: Attraction) -> Text:
-    which = ["with ", _range(result, attraction.starts)] if attraction.starts else "anywhere"
+    which = ["with ", start_range(result, attraction.starts)] if attraction.starts else "anywhere"
     if attraction.equilibrium is None:
         return [which, " grow without bound" if attraction.direction > 0 else " fall without bound"]
     return [which, " tend to ", place(result.model, attraction.equilibrium)]
@@ -94,7 +105,7 @@ def global_stability_section(result: GlobalStability, brief: bool = False) -> Se
     sentence = global_stability_sentence(result)
     if sentence is None:
         return None
-    opening = Paragraph([sentence, " ", Evidence.PROVED])
+    opening = Paragraph(labeled(sentence, Evidence.PROVED))
     return Section(_TITLE, [opening] if brief else [opening, *_proof(result)])
 
 
@@ -108,7 +119,31 @@ def _proof(result: GlobalStability, alone: bool = False) -> list[Block]:
     if result.lyapunov is not None:
         return _lasalle(result, result.lyapunov, alone)
     blocks = _bounded(result, result.confinement) if result.confinement else []
+    if directions := _one_way(result):
+        blocks.append(_monotone(result, directions))
     return blocks + (_planar(result, result.planar) if result.planar else [])
+
+
+def _monotone(result: GlobalStability, directions: dict[str, int]) -> Paragraph:
+    moves = series(
+        [formula(result.model, name), " never falls" if sign > 0 else " never rises"]
+        for name, sign in directions.items()
+    )
+    rest = (
+        ""
+        if len(directions) == len(result.model.states)
+        else ", and by conservation so do the rest"
+    )
+    return Paragraph(
+        [
+            [
+                "By the signs of the terms in their rates, ",
+                moves,
+                ". Being bounded, these tend to ",
+            ],
+            f"limits{rest}. A point that a trajectory tends to is an equilibrium.",
+        ]
+    )
 
 
 def _lasalle(result: GlobalStability, found: LyapunovFunction, alone: bool) -> list[Block]:
@@ -233,5 +268,5 @@ def _global_stability(result: GlobalStability, brief: bool = False) -> Document:
         working = no_cycles_blocks(result.model, result.axes, result.planar.no_cycles)
         sections.append(Section("No closed orbit", working))
     return titled(
-        result.model, [] if brief else sections, [Paragraph([sentence, " ", Evidence.PROVED])]
+        result.model, [] if brief else sections, [Paragraph(labeled(sentence, Evidence.PROVED))]
     )

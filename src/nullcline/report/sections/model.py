@@ -2,8 +2,8 @@
 
 from nullcline.analysis.domain import Domain
 from nullcline.model.model import Model
-from nullcline.report.document import Block, Formulas, Math, Paragraph, Section, Text
-from nullcline.report.typeset import assignments, chain, formula, series
+from nullcline.report.document import Block, Code, Formulas, Math, Paragraph, Section, Text
+from nullcline.report.typeset import assignments, formula, series
 
 
 def equations(model: Model) -> Formulas:
@@ -14,10 +14,12 @@ def model_section(model: Model, domain: Domain) -> Section:
     sentences = [*_labels(model), *_values(model), *_start(model)]
     blocks: list[Block] = [equations(model)]
     blocks += [Paragraph(sentences)] if sentences else []
-    blocks.append(
-        Paragraph([*domain_sentence(model, domain), *(f" {note}" for note in model.notes)])
-    )
+    blocks.append(Paragraph([*domain_sentence(model, domain), *map(_note, model.notes)]))
     return Section("The model", blocks)
+
+
+def _note(note: str) -> str:
+    return f" {note}" if note.endswith(".") else f" {note}."
 
 
 def _labels(model: Model) -> list[Text]:
@@ -51,10 +53,7 @@ def _values(model: Model) -> list[Text]:
 
 
 def _start(model: Model) -> list[Text]:
-    given = [
-        chain(formula(model, name), "(0) = ", formula(model, value))
-        for name, value in model.start.items()
-    ]
+    given = assignments(model, model.start, "(0)")
     return ["The start is ", series(given), "."] if given else []
 
 
@@ -64,4 +63,9 @@ def domain_sentence(model: Model, domain: Domain) -> list[Text]:
         return [f"The domain is the whole {whole}, since {domain.reason}."]
     conditions = series(formula(model, condition) for condition in domain.conditions)
     reason = domain.reason if domain.kept else "the model assumes so"
-    return ["The domain is ", conditions, f", since {reason}."]
+    sentence: list[Text] = ["The domain is ", conditions, f", since {reason}."]
+    # With no label and no start, nothing shows that the states are amounts.
+    if domain.kept and not (model.labels or model.start or model.assumptions):
+        widening = Code(f"assume {model.states[0]} real")
+        sentence += [" For negative values too, add ", widening, "."]
+    return sentence

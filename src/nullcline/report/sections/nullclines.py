@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import sympy
 
+from nullcline.analysis.curves import Points
 from nullcline.analysis.nullclines import Branch, Nullclines, Trace
 from nullcline.analysis.phase_portrait import PhasePortrait
 from nullcline.model.model import Model
@@ -21,6 +22,7 @@ _COMPASS = {
 _MOST_REGIONS = 10
 _MOST_STRETCHES = 4
 _MOST_STATES = 6
+_LONGEST = 60
 
 
 def nullclines_section(
@@ -28,6 +30,9 @@ def nullclines_section(
 ) -> Section | None:
     model, planar = nullclines.model, len(nullclines.axes) == 2
     if not nullclines.branches or not 1 < len(nullclines.axes) <= _MOST_STATES:
+        return None
+    # Surfaces in space cannot be drawn, so their formulas must speak for themselves.
+    if not planar and any(_is_long(model, b.equation) for b in nullclines.branches):
         return None
     blocks: list[Block] = []
     if not brief:
@@ -43,7 +48,7 @@ def nullclines_section(
             ]
             opening += [upward, ", and equilibria lie where the two kinds cross."]
         blocks.append(Paragraph(opening))
-    blocks.append(_branches(nullclines))
+    blocks.append(_branches(nullclines, portrait))
     if not brief and portrait is not None and nullclines.traces:
         caption = "The nullclines, with the direction of the flow on them and between them."
         blocks.append(
@@ -54,18 +59,27 @@ def nullclines_section(
     return Section("Nullclines", blocks)
 
 
-def _branches(nullclines: Nullclines) -> Table:
+def _is_long(model: Model, equation: sympy.Basic) -> bool:
+    return len(model.pretty(equation)) > _LONGEST
+
+
+def _branches(nullclines: Nullclines, portrait: PhasePortrait | None) -> Table:
     model, branches = nullclines.model, nullclines.branches
+    rests = [marker.point for marker in portrait.equilibria] if portrait else []
     traces = {id(trace.branch): trace for trace in nullclines.traces}
     columns: dict[str, list[Text]] = {
         "Where": [chain(rate_of(model, b.state), " = 0") for b in branches],
         "Branch": [formula(model, b.equation) for b in branches],
         "With the values": [
-            formula(model, b.valued_equation) if b.valued_equation not in (None, b.equation) else ""
+            ""
+            if b.valued_equation in (None, b.equation) or _is_long(model, b.equation)
+            else formula(model, b.valued_equation)
             for b in branches
         ],
         "Intercepts": [_intercepts(model, nullclines.axes, b) for b in branches],
-        "Flow along it": [_flow(model, nullclines.axes, traces.get(id(b))) for b in branches],
+        "Flow along it": [
+            _flow(model, nullclines.axes, traces.get(id(b)), rests) for b in branches
+        ],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
@@ -82,7 +96,7 @@ def _intercepts(model: Model, axes: tuple[str, ...], branch: Branch) -> Text:
     return series(points(branch.intercepts)) if len(axes) == 2 else ""
 
 
-def _flow(model: Model, axes: tuple[str, ...], trace: Trace | None) -> Text:
+def _flow(model: Model, axes: tuple[str, ...], trace: Trace | None, rests: list[Points]) -> Text:
     """The direction on each stretch of a branch, in the order of a state that rises along it."""
     if trace is None or not trace.stretches:
         return ""
@@ -97,7 +111,9 @@ def _flow(model: Model, axes: tuple[str, ...], trace: Trace | None) -> Text:
     for stretch in stretches[:-1]:
         reach = stretch.points[:, along]
         turn = reach.max() if abs(reach.max()) > 1e-9 * abs(reach).max() else 0.0
-        end = chain(formula(model, axes[along]), " = ", number(turn, 3))
+        # The equilibrium's own coordinate, so that every branch through it rounds alike.
+        turn = next((p[along] for p in rests if abs(p[along] - turn) < 1e-6 * abs(turn)), turn)
+        end = chain(formula(model, axes[along]), " = ", number(turn))
         words += [f"{_COMPASS[stretch.signs]} until ", end, ", then "]
     return [*words, _COMPASS[stretches[-1].signs]]
 

@@ -1,8 +1,10 @@
 """The report of `analyze`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
+from nullcline.analysis.chaos import Behavior
 from nullcline.analysis.overview import Overview
 from nullcline.report.document import Code, Document, Paragraph, Section
 from nullcline.report.presentation import titled, to_document
@@ -12,6 +14,7 @@ from nullcline.report.sections.cycles import cycles_section
 from nullcline.report.sections.epidemic import epidemic_section
 from nullcline.report.sections.equilibria import equilibria_section
 from nullcline.report.sections.global_stability import global_stability_section
+from nullcline.report.sections.heteroclinic import heteroclinic_section
 from nullcline.report.sections.invariants import invariants_section
 from nullcline.report.sections.model import model_section
 from nullcline.report.sections.nullclines import nullclines_section
@@ -33,6 +36,7 @@ def _overview(result: Overview, brief: bool = False) -> Document:
     def section(write: Callable[[T, bool], Section | None], found: T | None) -> Section | None:
         return None if found is None else write(found, brief)
 
+    regimes = section(partial(regimes_section, equilibria=result.equilibria), result.regimes)
     sections = [
         model_section(model, result.domain),
         None if portrait is None else portrait_section(portrait),
@@ -40,13 +44,16 @@ def _overview(result: Overview, brief: bool = False) -> Document:
         section(lambda found, short: nullclines_section(found, portrait, short), result.nullclines),
         None if result.equilibria is None else equilibria_section(result.equilibria),
         None if brief else _stability(result),
+        # Without values, the regimes are the answer, and the proofs below only add to it.
+        regimes if model.missing else None,
         section(cycles_section, result.cycles),
+        heteroclinic_section(result),
         section(global_stability_section, result.global_stability),
         section(basins_section, result.basins),
-        section(chaos_section, result.lyapunov),
+        None if _repeats_cycles(result) else section(chaos_section, result.lyapunov),
         None if result.run is None else run_section(result.run),
         section(invariants_section, result.invariants),
-        section(regimes_section, result.regimes),
+        None if model.missing else regimes,
         section(scaling_section, result.scaling),
     ]
     lead = [Paragraph(verdict(result))]
@@ -56,6 +63,14 @@ def _overview(result: Overview, brief: bool = False) -> Document:
         text = text if len(result.unfinished) == 1 else text.replace("it", "them")
         lead.append(Paragraph(["The budget ended before ", commands, text, Code("--budget"), "."]))
     return titled(model, sections, lead)
+
+
+def _repeats_cycles(result: Overview) -> bool:
+    """Whether the exponents only show again a closed orbit that has its own section."""
+    cycles, spectrum = result.cycles, result.lyapunov
+    if cycles is None or spectrum is None or spectrum.behavior is not Behavior.PERIODIC:
+        return False
+    return bool(cycles.cycles or cycles.families)
 
 
 def _stability(result: Overview) -> Section | None:

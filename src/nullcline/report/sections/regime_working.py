@@ -2,7 +2,8 @@
 
 import sympy
 
-from nullcline.analysis.equilibria import Kind, Stability
+from nullcline.analysis.equilibria import Equilibria, Kind, Stability
+from nullcline.analysis.matching import match_families
 from nullcline.analysis.regimes import Family, Linearization, Member, Regimes
 from nullcline.analysis.regimes.examples import numeral
 from nullcline.model.model import Model
@@ -19,6 +20,26 @@ _MOST_NAMED = 8
 def name_of(family: int) -> Math:
     """A letter other than that of the equilibria at given values, whose order may differ."""
     return numbered("Q", family + 1)
+
+
+def link(regimes: Regimes, equilibria: Equilibria) -> list[Block]:
+    """Which of the equilibria at the given values each family is."""
+    pairs = [
+        [
+            name_of(k),
+            " gives ",
+            series(numbered("E", equilibria.equilibria.index(e) + 1) for e in own),
+        ]
+        for k, own in match_families(regimes, equilibria).items()
+    ]
+    if not pairs or len(equilibria) > _MOST_NAMED:
+        return []
+    opening = [
+        "Each ",
+        Math("Q", "Q"),
+        " follows an equilibrium through all values. At the given ones, ",
+    ]
+    return [Paragraph([opening, series(pairs), "."])]
 
 
 def is_legible(model: Model, *formulas: sympy.Basic | None, room: int = _LONGEST) -> bool:
@@ -206,6 +227,10 @@ def _verdict(regimes: Regimes, index: int, short: Shorthand) -> list[Text]:
         text.append(
             " An integrating factor gives a conserved quantity, so the orbits around it close."
         )
+        if linear and is_legible(model, linear.determinant, room=_LONGEST_LINE // 2):
+            product = formula(model, linear.determinant)
+            period = Math(rf"2\pi/\sqrt{{{product.latex}}}", f"2 π/√({product.text})")
+            text += [" The smallest have the period ", period, "."]
     return text
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from nullcline.analysis.equilibria import Kind, Stability
-from nullcline.analysis.regimes import Border, Change, Extent, Regime, Regimes
+from nullcline.analysis.equilibria import Equilibria, Kind, Stability
+from nullcline.analysis.regimes import Extent, Regime, Regimes
 from nullcline.analysis.regimes.examples import MOST_PORTRAITS, numeral
 from nullcline.model.evidence import Evidence
 from nullcline.report.document import (
@@ -24,8 +24,16 @@ from nullcline.report.document import (
 from nullcline.report.pictures import picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.model import model_section
+from nullcline.report.sections.regime_borders import border_sentence
 from nullcline.report.sections.regime_conditions import Shorthand
-from nullcline.report.sections.regime_working import character, is_legible, name_of, point, working
+from nullcline.report.sections.regime_working import (
+    character,
+    is_legible,
+    link,
+    name_of,
+    point,
+    working,
+)
 from nullcline.report.sections.stability import jacobian_blocks
 from nullcline.report.typeset import EQUALS, chain, count, equation, formula, series
 
@@ -41,20 +49,6 @@ _EXTENTS = {
     Extent.PART: "attracts in part",
     Extent.NONE: "repels",
     Extent.UNDECIDED: "not decided",
-}
-# The name of each change, and what the equilibria do in it.
-_CHANGES = {
-    Change.TRANSCRITICAL: ("a transcritical bifurcation", "pass through each other"),
-    Change.PITCHFORK: ("a pitchfork bifurcation", "merge"),
-    Change.FOLD: ("a fold (saddle-node) bifurcation", "merge and vanish"),
-    Change.HOPF: (
-        "a Hopf bifurcation",
-        "a pair of complex eigenvalues crosses the imaginary axis at",
-    ),
-    Change.INFINITY: ("no local bifurcation", "a point goes off to infinity, or to a pole, in"),
-    Change.BOUNDARY: ("no local bifurcation", "a point crosses the edge of the domain in"),
-    Change.THRESHOLD: ("a threshold", "the part that attracts changes on"),
-    Change.DEGENERATE: ("a degenerate bifurcation", "the linearization breaks down at"),
 }
 
 
@@ -80,9 +74,14 @@ def regimes_verdict(regimes: Regimes) -> Text:
     return [*text, "."]
 
 
-def regimes_section(regimes: Regimes, brief: bool = False) -> Section | None:
-    """The section for `analyze`; None for a model with no parameter to vary."""
-    return _section(regimes, brief, []) if regimes.free else None
+def regimes_section(
+    regimes: Regimes, brief: bool = False, equilibria: Equilibria | None = None
+) -> Section | None:
+    """The section for `analyze`; None for a model with no parameter to vary.
+
+    It says how its names go with those of `equilibria`, which are at the model's own values.
+    """
+    return _section(regimes, brief, [], equilibria) if regimes.free else None
 
 
 @to_document.register
@@ -95,15 +94,22 @@ def _document(result: Regimes, brief: bool = False) -> Document:
     return titled(result.model, sections, [Paragraph(regimes_verdict(result))])
 
 
-def _section(regimes: Regimes, brief: bool, jacobian: list[Block]) -> Section:
+def _section(
+    regimes: Regimes, brief: bool, jacobian: list[Block], equilibria: Equilibria | None = None
+) -> Section:
     opening: list[Block] = [Paragraph(text)] if (text := _scope(regimes)) else []
     notes = [Paragraph(note) for note in regimes.notes]
     if not len(regimes):
         return Section("Regimes", [*opening, *notes])
     shown, short = _shown(regimes), Shorthand(regimes)
-    cases, details = _cases(regimes, shown, short), list[Block]()
+    cases: Block = _cases(regimes, shown, short)
+    if len(regimes) == 1 and regimes.free:
+        example = [" The example has ", _example(regimes, regimes[0]), "."]
+        told = regimes.model.missing or "example" in regimes[0].meaning
+        cases = Paragraph([regimes_verdict(regimes), " ", regimes[0].meaning, example * bool(told)])
+    details = list[Block]()
     if borders := [b for b in regimes.borders if any(set(p) <= set(shown) for p in b.between)]:
-        items = [_border(border, shown, short) for border in borders[:_MOST_ROWS]]
+        items = [border_sentence(border, shown, short) for border in borders[:_MOST_ROWS]]
         details.append(Section("Borders", [Bullets(items)]))
     worked = [k for k, family in enumerate(regimes.families) if family.linearization]
     if worked and not brief:
@@ -112,6 +118,7 @@ def _section(regimes: Regimes, brief: bool, jacobian: list[Block]) -> Section:
     blocks = [*opening, *notes, cases, *short.definitions()]
     blocks += [_stability(regimes, shown)] if regimes.families else []
     blocks += _long_formulas(regimes) if brief or not worked else []
+    blocks += link(regimes, equilibria) if equilibria is not None else []
     return Section("Regimes", [*blocks, *([] if brief else _pictures(regimes)), *details])
 
 
@@ -119,8 +126,10 @@ def _scope(regimes: Regimes) -> list[Text]:
     model, setting, text = regimes.model, regimes.setting, list[Text]()
     if regimes.free:
         names = series(formula(model, name) for name in regimes.free)
-        text += ["The table lets ", names, " vary. Two regimes differ in which equilibria are "]
-        text.append("feasible, or in how many unstable directions one of them has.")
+        text += ["Now let " if len(regimes) == 1 else "The table lets ", names, " vary."]
+        if len(regimes) > 1:
+            text.append(" Two regimes differ in which equilibria are feasible, or in how many ")
+            text.append("unstable directions one of them has.")
     if setting.level:
         laws = series(equation(model, *pair) for pair in setting.level.totals)
         text += [" The equations keep ", laws, ", and stability is judged within that set."]
@@ -189,7 +198,7 @@ def _example(regimes: Regimes, regime: Regime) -> Text:
     model = regimes.model
     numbers = {name: Math(model.text(v), model.pretty(v)) for name, v in values.items()}
     parts: list[Text] = [chain(formula(model, name), EQUALS, v) for name, v in numbers.items()]
-    parts += ["others\N{NO-BREAK SPACE}1" if odd else "all 1"] if ones > 1 else []
+    parts += ["others\N{NO-BREAK SPACE}1" if odd else "all values 1"] if ones > 1 else []
     return [piece for part in parts for piece in (", ", part)][1:]
 
 
@@ -234,21 +243,11 @@ def _stability(regimes: Regimes, shown: list[int]) -> Table:
     headings = [_heading(regimes, family) for family in families]
     if len(shown) <= _MOST_COLUMNS:
         rows = [[heading, *row] for heading, row in zip(headings, cells, strict=True)]
-        return Table(["Equilibrium", *names], rows, " ".join(notes))
+        return Table(
+            ["Equilibrium", *(names if len(regimes) > 1 else ["Type"])], rows, " ".join(notes)
+        )
     rows = [[name, *column] for name, column in zip(names, zip(*cells, strict=True), strict=True)]
     return Table(["", *map(name_of, families)], rows, " ".join(notes))
-
-
-def _border(border: Border, shown: list[int], short: Shorthand) -> Text:
-    name, action = _CHANGES[border.kind]
-    between = [pair for pair in border.between if set(pair) <= set(shown)]
-    pairs = series(f"{numeral(a)} meets {numeral(b)}" for a, b in between)
-    where = short.condition(border.equation) or "a border with a long equation"
-    names = series(map(name_of, border.families))
-    what: Text = [action, " ", names]
-    if border.kind in (Change.TRANSCRITICAL, Change.PITCHFORK, Change.FOLD):
-        what = [names if len(border.families) > 1 else ["two points of ", names], " ", action]
-    return ["At ", where, ", where ", pairs, f", there is {name}: ", what, "."]
 
 
 def _pictures(regimes: Regimes) -> list[Block]:

@@ -15,14 +15,15 @@ _MOST_NAMED = 6
 
 def run_section(run: Run) -> Section:
     """The run as a sentence and a figure."""
-    blocks: list[Block] = [Paragraph([*_summary(run), *(f" {note}" for note in run.notes)])]
+    blocks: list[Block] = [Paragraph([*run_summary(run), *(f" {note}" for note in run.notes)])]
     blocks.append(
         picture("time-series", "Each state over time.", lambda: figures.time_series_figure(run))
     )
     return Section("Over time", blocks)
 
 
-def _summary(run: Run) -> list[Text]:
+def run_summary(run: Run) -> list[Text]:
+    """Where the run starts and where it gets to."""
     model = run.model
     if len(model.states) > _MOST_NAMED:
         return [

@@ -41,33 +41,51 @@ from nullcline.report.typeset import (
     numbered,
     row,
     series,
+    side_by_side,
     value,
 )
 
 _MOST_WORKED = 8
+_LONGEST_JACOBIAN = 420
+_WIDEST_MATRIX = 100
 _GAP = Math(r",\quad ", ",  ")
 
 
 def jacobian_blocks(model: Model, level: Level | None = None) -> list[Block]:
     """The Jacobian as a formula, within the level set if there is one."""
     entries = symbolic_jacobian(model, level)
-    if entries is None:
+    if entries is None or sum(len(model.pretty(entry)) for entry in entries) > _LONGEST_JACOBIAN:
         return []
     text: list[Text] = ["The Jacobian"]
     if level:
         free = series(formula(model, name) for name in level.free)
         text += [" in ", free, ", within the conserved set,"]
+    widths = (max(len(model.pretty(e)) for e in entries.col(k)) for k in range(entries.cols))
+    if len(entries) > 1 and sum(widths) > _WIDEST_MATRIX:
+        lines = [
+            chain(numbered("J", 10 * (i + 1) + j + 1), EQUALS, formula(model, entries[i, j]))
+            for i, j in np.ndindex(*entries.shape)
+            if entries[i, j] != 0
+        ]
+        others = ", and the others are zero" if len(lines) < len(entries) else ""
+        return [Paragraph([*text, f" has these entries{others}:"]), Formulas(lines)]
     shown_as = formula(model, entries if len(entries) > 1 else entries[0])
     return [Paragraph([*text, " is"]), Formulas([chain("J = ", shown_as)])]
 
 
 def stability_section(equilibria: Equilibria) -> Section | None:
     worked = [e for e in shown(equilibria) if e.feasible and len(e.eigenvalues)][:_MOST_WORKED]
-    blocks = jacobian_blocks(equilibria.model, equilibria.level)
-    if not worked or not blocks:
+    if not worked or symbolic_jacobian(equilibria.model, equilibria.level) is None:
         return None
+    blocks = jacobian_blocks(equilibria.model, equilibria.level)
     for equilibrium in worked:
-        blocks += _working(equilibria, equilibrium)
+        first = next(e for e in worked if _are_twins(e, equilibrium))
+        if first is equilibrium:
+            blocks += _working(equilibria, equilibrium)
+        else:
+            name, at = name_of(equilibria, equilibrium), place(equilibria.model, equilibrium)
+            same = [" has the same Jacobian and type as ", name_of(equilibria, first), "."]
+            blocks.append(Paragraph([chain(name, EQUALS, at), same]))
     if len(worked[0].jacobian) == 2:
         caption = "Where each equilibrium lies in the plane of trace and determinant."
         blocks.append(
@@ -76,6 +94,13 @@ def stability_section(equilibria: Equilibria) -> Section | None:
             )
         )
     return Section("Stability", blocks)
+
+
+def _are_twins(one: Equilibrium, other: Equilibrium) -> bool:
+    """Whether the working for one would only repeat that for the other."""
+    alike = character(one) == character(other) and len(one.jacobian) > 1
+    close = np.allclose(one.jacobian, other.jacobian, rtol=1e-12, atol=0)
+    return one is other or (alike and close)
 
 
 def _working(equilibria: Equilibria, equilibrium: Equilibrium) -> list[Block]:
@@ -96,7 +121,8 @@ def _working(equilibria: Equilibria, equilibrium: Equilibrium) -> list[Block]:
     if exact is None:
         entries = chain(ABOUT, matrix([[number(x) for x in line] for line in equilibrium.jacobian]))
     else:
-        entries = chain(EQUALS, formula(model, exact))
+        cells, size = side_by_side(model, exact), exact.cols
+        entries = chain(EQUALS, matrix([cells[k : k + size] for k in range(0, len(cells), size)]))
     trace = None if exact is None else sympy.expand(exact.trace())
     determinant = None if exact is None else sympy.expand(exact.det(method="berkowitz"))
     first = chain("J", entries, _GAP, Math(r"\operatorname{tr} J", "tr J"))
@@ -143,8 +169,11 @@ def _pair(model: Model, exact: sympy.Expr | None, rounded: complex) -> Math:
     if exact is None or not is_short(model, parts := exact.as_real_imag()):
         return decimal
     real, imaginary = (formula(model, part) for part in parts)
+    imaginary = row([imaginary]) if "/" in imaginary.text or parts[1].is_Add else imaginary
     size = chain(imaginary, Math(r"\,i", " i")) if parts[1] != 1 else Math("i", "i")
-    shown_as = chain(EQUALS, real if parts[0] else "", Math(r" \pm ", " ± "), size)
+    shown_as = chain(
+        EQUALS, chain(real, Math(r" \pm ", " ± ")) if parts[0] else Math(r"\pm ", "±"), size
+    )
     return shown_as if parts[1].is_Rational else chain(shown_as, decimal)
 
 

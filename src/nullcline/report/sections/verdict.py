@@ -4,23 +4,41 @@ from typing import TypeAlias
 
 import sympy
 
+from nullcline.analysis.angles import turns
 from nullcline.analysis.chaos import Behavior
+from nullcline.analysis.curves import Points
 from nullcline.analysis.cycles import Cycles
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
-from nullcline.analysis.meaning import fate
+from nullcline.analysis.meaning import are_populations, fate, first_zero
 from nullcline.analysis.overview import Overview
+from nullcline.analysis.regimes import Regimes
 from nullcline.analysis.simulation import Outcome
 from nullcline.model.errors import listing
 from nullcline.model.evidence import Evidence
-from nullcline.report.document import Code, Math, Text, flatten, plain
+from nullcline.model.model import Model
+from nullcline.report.document import Code, Text, flatten, plain
 from nullcline.report.sections.basins import basins_answer
 from nullcline.report.sections.chaos import chaos_answer
 from nullcline.report.sections.cycles import cycles_sentence
 from nullcline.report.sections.epidemic import epidemic_answer
-from nullcline.report.sections.equilibria import continuum_conditions, place
+from nullcline.report.sections.equilibria import continuum_conditions, located, place
 from nullcline.report.sections.global_stability import global_stability_sentence
+from nullcline.report.sections.heteroclinic import heteroclinic_answer
+from nullcline.report.sections.no_cycles import conditions
+from nullcline.report.sections.regime_working import is_legible
 from nullcline.report.sections.regimes import regimes_verdict
-from nullcline.report.typeset import ABOUT, EQUALS, chain, count, formula, number, row, series
+from nullcline.report.sections.simulation import run_summary
+from nullcline.report.typeset import (
+    ABOUT,
+    chain,
+    count,
+    formula,
+    labeled,
+    named,
+    number,
+    row,
+    series,
+)
 
 _MOST_NAMED = 4
 _MOST_SENTENCES = 3
@@ -53,11 +71,35 @@ def _for_all_values(overview: Overview) -> list[Sentence]:
     sentences: list[Sentence] = []
     if regimes is not None and len(regimes):
         sentences.append(regimes_verdict(regimes))
-        sentences.append(regimes[0].meaning if len(regimes) == 1 else None)
+        sentences.append(_each_regime(regimes) if overview.epidemic is None else None)
     if cycles is not None and cycles.ruled_out is not None and len(cycles.axes) > 1:
-        sentences.append(cycles_sentence(cycles))
+        sentences.append(labeled(cycles_sentence(cycles), Evidence.PROVED))
     example = Code(f"--set {model.missing[0]}=1")
     return [*sentences, ["To follow one case, give values, as in ", example, "."]]
+
+
+def _each_regime(regimes: Regimes) -> Sentence:
+    """What is stable under each condition, if the conditions are few and short."""
+    model = regimes.model
+    if len(regimes) == 1:
+        return regimes[0].meaning.partition(" Numerically")[0]
+    if len(regimes) > _MOST_NAMED or any(regime.continua for regime in regimes):
+        return None
+    if not is_legible(model, *(regime.condition for regime in regimes), room=45):
+        return None
+    stable = [[m for m in r.equilibria if m.stability is Stability.STABLE] for r in regimes]
+    verbs = ["equilibria are" if len(own) > 1 else "equilibrium is" for own in stable]
+    endings = [f"{count(len(own), v, v)} stable" for own, v in zip(stable, verbs, strict=True)]
+    if regimes.setting.domain.nonnegative == model.states and are_populations(model):
+        for k, own in enumerate(stable):
+            if own:
+                words = fate(model, regimes.families[own[0].family].present)
+                endings[k] = words if len(own) == 1 else "the start decides"
+    if len(set(endings)) == 1:
+        return None
+    pairs = zip(regimes, endings, strict=True)
+    clauses = [["if ", formula(model, r.condition), f", {ending}"] for r, ending in pairs]
+    return ["By their stable equilibria: ", clauses[0], [["; ", c] for c in clauses[1:]], "."]
 
 
 def _fates(overview: Overview) -> list[Sentence]:
@@ -67,24 +109,61 @@ def _fates(overview: Overview) -> list[Sentence]:
     motion = None if spectrum is None or spectrum.behavior is Behavior.UNDECIDED else spectrum
     if equilibria is None:
         forced = "The rates depend on time, so the model is followed from its start."
-        return [forced, chaos_answer(motion) if motion else None]
+        if motion is None:
+            return [forced, _followed(overview)]
+        periodic = motion.behavior is Behavior.PERIODIC
+        swings = ["Then ", _swings(overview.model, motion.orbit), "."] if periodic else None
+        return [forced, chaos_answer(motion), swings]
     if proved is not None and proved.attractions:
         limits = [a.equilibrium for a in proved.attractions if a.equilibrium is not None]
-        return [_labeled(global_stability_sentence(proved)), _meaning(overview, limits)]
+        claim = labeled(global_stability_sentence(proved) or "", Evidence.PROVED)
+        return [claim, _turning(overview) or _meaning(overview, limits)]
+    if overview.heteroclinic:
+        return [heteroclinic_answer(overview), _local(overview) if equilibria.stable else None]
     if basins is not None:
-        return [basins_answer(basins)]
-    if motion is not None and not (cycles and motion.behavior is Behavior.PERIODIC):
+        return [labeled(basins_answer(basins), Evidence.NUMERICAL)]
+    closed = cycles is not None and bool(cycles.cycles or cycles.families)
+    if motion is not None and not (closed and motion.behavior is Behavior.PERIODIC):
         return [chaos_answer(motion), _local(overview) if equilibria.stable else None]
-    if cycles is not None and (cycles.cycles or cycles.families):
+    if cycles is not None and closed:
         local = _local(overview) if equilibria.stable else _oscillation(overview, cycles)
         return [cycles_sentence(cycles), local]
-    return [_local(overview)]
+    at_rest = equilibria.stable or equilibria.continua
+    return [_local(overview), _turning(overview) or (None if at_rest else _followed(overview))]
 
 
-def _labeled(sentence: Sentence) -> Text:
-    """A proved sentence, with its label before the full stop."""
-    *most, last = flatten(sentence or "")
-    return [most, str(last).removesuffix("."), " ", Evidence.PROVED, "."]
+def _turning(overview: Overview) -> Sentence:
+    """That the phase line of an angle repeats."""
+    model = overview.model
+    if len(model.states) > 1 or not (turn := turns(model).get(model.states[0])):
+        return None
+    repeats = ["The flow repeats every ", formula(model, turn)]
+    if overview.equilibria is not None and len(overview.equilibria):
+        return [repeats, "."]
+    return [repeats, ", so as an angle ", named(model, model.states[0]), " goes round forever."]
+
+
+def _followed(overview: Overview) -> Sentence:
+    """Where the run gets to, for want of a statement about all starts."""
+    model, run = overview.model, overview.run
+    if run is None or run.outcome is not Outcome.COMPLETED or len(model.states) > _MOST_NAMED:
+        return None
+    # Amounts that the equations let go negative, as in a battle, mean nothing past zero.
+    amounts = all(name in model.start and run.values[name][0] > 0 for name in model.states)
+    if amounts and model.autonomous and (crossing := first_zero(run)):
+        name, time = crossing
+        when = chain(formula(model, model.time), ABOUT, number(time, 3))
+        return ["From the start, ", named(model, name), " will reach zero at ", when, "."]
+    return run_summary(run)
+
+
+def _swings(model: Model, orbit: Points) -> Text:
+    """The range of the first states along a closed orbit."""
+    ranges = [["between ", number(x.min(), 3), " and ", number(x.max(), 3)] for x in orbit.T[:2]]
+    text: list[Text] = [named(model, model.states[0]), " will swing ", ranges[0]]
+    if len(model.states) == 2:
+        text += [", and ", named(model, model.states[1]), " ", ranges[1]]
+    return text
 
 
 def _meaning(overview: Overview, limits: list[Equilibrium]) -> Sentence:
@@ -95,7 +174,7 @@ def _meaning(overview: Overview, limits: list[Equilibrium]) -> Sentence:
     fates = [_fate_at(overview.equilibria, limit) for limit in limits]
     if len(limits) == 1:
         return f"So {fates[0]}." if fates[0] else None
-    if len(set(fates)) > 1:
+    if all(fates) and len(set(fates)) > 1:
         if len(overview.model.states) == 1:
             label = overview.model.label(overview.model.states[0])
             return f"So the start decides whether {label} will persist or die out."
@@ -105,11 +184,17 @@ def _meaning(overview: Overview, limits: list[Equilibrium]) -> Sentence:
 
 def _oscillation(overview: Overview, cycles: Cycles) -> Sentence:
     model = overview.model
-    lasting = cycles.families or any(c.stability is Stability.STABLE for c in cycles)
-    if not lasting or overview.domain.nonnegative != model.states or len(model.states) != 2:
+    stable = [cycle for cycle in cycles if cycle.stability is Stability.STABLE]
+    if len(stable) == 1 and not cycles.families:
+        return [
+            "No equilibrium is stable, and on the cycle ",
+            _swings(model, stable[0].points),
+            ".",
+        ]
+    if not cycles.families or overview.domain.nonnegative != model.states or len(model.states) != 2:
         return None
-    how = "by as much as the start decides" if cycles.families else "and no equilibrium is stable"
-    return f"So {listing(map(model.label, model.states))} will rise and fall forever, {how}."
+    names = listing(map(model.label, model.states))
+    return f"So {names} will rise and fall forever, by as much as the start decides."
 
 
 def _blow_up(overview: Overview) -> Sentence:
@@ -122,19 +207,12 @@ def _blow_up(overview: Overview) -> Sentence:
     return ["The run from ", where, " blows up: it becomes infinite at ", when, "."]
 
 
-def _located(equilibria: Equilibria, equilibrium: Equilibrium) -> Math:
-    """An equilibrium with the names of its coordinates: (x, y) = (1, 1)."""
-    model = equilibria.model
-    names = [formula(model, name) for name in model.states]
-    return chain(row(names) if len(names) > 1 else names[0], EQUALS, place(model, equilibrium))
-
-
 def _fate_at(equilibria: Equilibria, equilibrium: Equilibrium) -> str:
-    """Who persists at an equilibrium; nothing if the states are not populations."""
+    """Who persists at an equilibrium; nothing where that would only repeat its coordinates."""
     model = equilibria.model
-    if equilibria.domain.nonnegative != model.states:
-        return ""
-    return fate(model, [name for name, value in equilibrium.state.items() if value > 0])
+    present = [name for name, value in equilibrium.state.items() if value > 0]
+    telling = are_populations(model) or 0 < len(present) < len(model.states)
+    return fate(model, present) if telling and equilibria.domain.nonnegative == model.states else ""
 
 
 def _local(overview: Overview) -> list[Text]:
@@ -148,14 +226,14 @@ def _local(overview: Overview) -> list[Text]:
     found = "" if everywhere else " found"
     if len(stable) == 1:
         how = "spiral in to" if stable[0].kind is Kind.SPIRAL else "settle at"
-        text: list[Text] = [f"Nearby starts {how} ", _located(equilibria, stable[0])]
+        text: list[Text] = [f"Nearby starts {how} ", located(equilibria.model, stable[0])]
         text.append(f", the only stable equilibrium{found}")
         return [*text, f": {words}." if (words := _fate_at(equilibria, stable[0])) else "."]
     if stable:
         text = [f"The start decides between {count(len(stable), '', 'stable equilibria')}."]
         for equilibrium in stable[:_MOST_NAMED]:
             words = _fate_at(equilibria, equilibrium)
-            text += [" At ", _located(equilibria, equilibrium), f", {words}."] if words else []
+            text += [" At ", located(equilibria.model, equilibrium), f", {words}."] if words else []
         places = series(place(equilibria.model, e) for e in stable[:_MOST_NAMED])
         more = ", among others" if len(stable) > _MOST_NAMED else ""
         return text if len(text) > 1 else [*text, " They lie at ", places, f"{more}."]
@@ -168,13 +246,17 @@ def _local(overview: Overview) -> list[Text]:
     if centers := [e for e in feasible if e.stability is Stability.NEUTRAL]:
         return [
             "Nearby starts circle ",
-            _located(equilibria, centers[0]),
+            located(equilibria.model, centers[0]),
             " forever, on closed orbits.",
         ]
     if any(continuum.feasible for continuum in equilibria.continua):
         return ["There are infinitely many equilibria, and no isolated one is known to be stable."]
     if any(e.stability is Stability.UNDECIDED for e in feasible):
         return ["No equilibrium is shown to be stable, but some could not be decided."]
+    if not feasible:
+        opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
+        inside = [" with ", conditions(equilibria.model, equilibria.domain.conditions)]
+        return [opening, inside if equilibria.domain.kept else "", "."]
     return [
         f"No equilibrium{found} is stable{', so typical starts never come to rest' * everywhere}."
     ]
