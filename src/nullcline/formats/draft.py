@@ -1,6 +1,6 @@
 """A model as trees of formulas: what the readers of other formats fill in."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -98,6 +98,7 @@ class Draft:
             order=self._order(),
             sums=lowering.sums,
             origins=origins,
+            decimals=frozenset(lowering.numbers),
         )
         model = Model(system, self.title, values=values, labels=self.labels)
         for name, ends in self.views.items():
@@ -186,6 +187,12 @@ def chained(left: Node, operator: str, right: Node) -> Node:
         return tree.Sum((*terms, (operator, right)), token=left.token)
     factors = left.factors if isinstance(left, tree.Product) else (("*", left),)
     return tree.Product((*factors, (operator, right)), token=left.token)
+
+
+def filled(template: Node, parts: Sequence[Node]) -> Node:
+    """A formula in a and b, with these parts in their places."""
+    given: dict[Node, Node] = dict(zip(map(tree.Name, "ab"), parts, strict=False))
+    return tree.rewrite(template, given.get)
 
 
 def as_number(node: Node) -> Node:

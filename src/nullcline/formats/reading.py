@@ -12,6 +12,12 @@ from nullcline.model.formulas.tokens import Source, read_source
 from nullcline.model.model import Model
 
 _SET = re.compile(r"(.*\.ode)#([^#/\\]+)", re.IGNORECASE | re.DOTALL)
+_REMARKS = re.compile(r"(?:#|\blabel[ \t]).*")
+_MATHEMATICA = re.compile(
+    r"['′]\[(?:\w+|\\\[\w+\])\][^=\n]{0,500}(?:==|\\\[Equal)|NDSolve|\bDerivative\[|\bD\[\w+\["
+)
+_MAPLE = re.compile(r"(?<![\w\\])(?:[dD]iff ?\([^()\n,]*\(|D\(\w+\)\(|\(D@@|dsolve\()")
+_LATEX = re.compile(r"\\[A-Za-z\\\[(]|\$|_\{")
 _XPP_ENDING = re.compile(r"^[ \t]*(?:done[ \t]*$|@[ \t]*\w+=)", re.IGNORECASE | re.MULTILINE)
 _XPP_COMMAND = re.compile(r"^[ \t]*(?:p|par\w*|init|aux)[ \t]+\w+=", re.IGNORECASE | re.MULTILINE)
 
@@ -40,6 +46,8 @@ def split_set(name: str) -> tuple[str, str]:
 
 
 def _read(source: Source, chosen: str) -> Model:
+    from nullcline.formats.cas.reader import read_system
+    from nullcline.formats.latex.reader import read_latex
     from nullcline.formats.sbml.reader import read_sbml
     from nullcline.formats.xpp.reader import read_xpp
 
@@ -48,6 +56,13 @@ def _read(source: Source, chosen: str) -> Model:
         return read_sbml(source)
     if suffix == ".ode" or _XPP_ENDING.search(source.text):
         return read_xpp(source, chosen)
+    text = _REMARKS.sub("", source.text)
+    if _MATHEMATICA.search(text):
+        return read_system(source, maple=False)
+    if _MAPLE.search(text):
+        return read_system(source, maple=True)
+    if suffix == ".tex" or _LATEX.search(text):
+        return read_latex(source)
     if _XPP_COMMAND.search(source.text):
         # One such line may as well be a slip in the model language, whose message then helps more.
         with suppress(InputError):

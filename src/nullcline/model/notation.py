@@ -39,7 +39,8 @@ class Notation:
     def arrangement(self) -> Arrangement:
         system = self.system
         names = (*self.constants, *system.rates, system.time)
-        return Arrangement({n: rank for rank, n in enumerate(names)}, system.moving, system.sums)
+        ranks = {name: rank for rank, name in enumerate(names)}
+        return Arrangement(ranks, system.moving, system.sums, system.decimals)
 
     def formula(self, text: str) -> sympy.Expr:
         return Lowering(self.system.functions).formula(parse_text(text, self._scope()))

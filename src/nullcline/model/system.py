@@ -34,6 +34,8 @@ class System:
     sums: Mapping[sympy.Expr, tuple[sympy.Expr, ...]] = field(default_factory=dict)
     origins: Mapping[str, Token] = field(default_factory=dict)
     """Where each of N, x(0) and x' was given."""
+    decimals: frozenset[sympy.Expr] = frozenset()
+    """The numbers that were written as decimals."""
 
     @cached_property
     def moving(self) -> frozenset[str]:

@@ -104,7 +104,12 @@ def _candidates(equation: Differential) -> list[Token]:
 def _check_coefficient(subject: Token, equation: Differential) -> None:
     """Refuse mx'' = -kx, which would otherwise make mx a state and kx a parameter."""
     word, primes = subject.text, "'" * subject.order
-    if len(word) != 2 or not word.isalpha() or (subject.order == 1 and len(equation.left) == 1):
+    if (
+        subject.whole
+        or len(word) != 2
+        or not word.isalpha()
+        or (subject.order == 1 and len(equation.left) == 1)
+    ):
         return
     names = {t.text for t in (*equation.left, *equation.right) if t.kind == "name"}
     if word not in names and any(len(name) <= 2 and name[-1] == word[1] for name in names):

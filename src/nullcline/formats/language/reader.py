@@ -25,14 +25,19 @@ from nullcline.model.valuation import check_assumptions, relations
 def parse(text: str, source: str = "") -> Model:
     """The model that the text describes. `source` names the text in error messages."""
     whole = read_source(text, source)
-    statements = sort_statements(tokenize(whole))
+    return read_tokens(tokenize(whole), whole, _title(whole))
+
+
+def read_tokens(tokens: list[Token], source: Source, title: str) -> Model:
+    """The model that these tokens of the source describe."""
+    statements = sort_statements(tokens)
     if not statements.equations:
         raise InputError(
-            f"{source or 'The text'} has no differential equation.",
+            f"{source.name or 'The text'} has no differential equation.",
             "Write one for each state, such as x' = r x (1 - x) or dx/dt = -x.",
         )
     try:
-        return _Reader(statements).model(_title(whole))
+        return _Reader(statements).model(title)
     except RecursionError:
         raise limits.too_deep() from None
 
@@ -91,6 +96,7 @@ class _Reader:
             order=tuple(sorted(self.appearances, key=self.appearances.__getitem__)),
             sums=self.lowering.sums,
             origins=self.origins,
+            decimals=frozenset(self.lowering.numbers),
         )
         model = Model(system, title, values=values)
         views = self._views(system, values)

@@ -196,6 +196,5 @@ def _arithmetic(kind: str, parts: list[Node]) -> Node | None:
         case _, [_, _, *_] if kind in RELATIONS:
             return tree.Comparison(tuple(parts), (RELATIONS[kind],) * (len(parts) - 1))
         case ("factorial", [_]) | ("quotient" | "rem", [_, _]):
-            given = dict(zip(map(tree.Name, "ab"), parts, strict=False))
-            return tree.rewrite(parse_text(_FORMULAS[kind], Scope()), given.get)
+            return draft.filled(parse_text(_FORMULAS[kind], Scope()), parts)
     return None

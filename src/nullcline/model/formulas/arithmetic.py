@@ -17,6 +17,7 @@ from nullcline.model.formulas import limits
 _LARGEST = 10**limits.MAGNITUDE
 _LONGEST = 10**limits.DIGITS
 _SLOW_ROOT = 100
+_NEARLY_NOTHING = sympy.Rational(1, 10**limits.NEARNESS)
 _NOT_NUMBERS = frozenset([sympy.zoo, sympy.nan, sympy.oo, -sympy.oo])
 
 
@@ -174,6 +175,9 @@ def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     if bits * abs(exponent) > _LONGEST.bit_length():
         raise limits.too_many_digits()
     if exponent.q > _SLOW_ROOT and bits:
+        # To tell such a root from 1, SymPy would look for its minimal polynomial.
+        if abs(exponent) * min(1, abs(abs(coefficient) - 1)) < _NEARLY_NOTHING:
+            raise limits.too_near_one()
         # For 12^0.7654321 SymPy would put an integer of millions of digits under one root.
         primes = sympy.factorrat(abs(coefficient), limit=2**15)
         roots = [sympy.Integer(prime) ** (count * exponent) for prime, count in primes.items()]

@@ -32,6 +32,8 @@ class Arrangement:
     moving: frozenset[str] = frozenset()
     """The states and time, which follow the parameters in a product."""
     sums: Mapping[sympy.Expr, tuple[sympy.Expr, ...]] = field(default_factory=dict)
+    decimals: frozenset[sympy.Expr] = frozenset()
+    """The numbers that the user wrote as decimals."""
 
     def arrange(self, expression: sympy.Basic) -> Node:
         if expression in _CONSTANTS:
@@ -136,6 +138,12 @@ class Arrangement:
                         negative ^= bool(exponent.is_odd)
         surds = any(factor.is_number for factor in factors)
         above, below = _coefficient(abs(coefficient), prefer_fraction=surds)
+        if (
+            factors
+            and _is_change_of_units(abs(coefficient))
+            and abs(coefficient) not in self.decimals
+        ):
+            above, below = [], [tree.Number(_digits(Decimal(coefficient.q)))]
         for base, exponent in powers:
             if _is_negative(exponent) and not exponent.free_symbols:
                 below.append(self._power(base, -exponent))
@@ -160,6 +168,13 @@ def _flat(term: sympy.Expr) -> list[sympy.Expr]:
 
 def _is_negative(term: sympy.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+def _is_change_of_units(size: sympy.Expr) -> bool:
+    """Whether a coefficient is 1/100, 1/1000 or the like, which reads best as a divisor."""
+    return bool(
+        size.is_Rational and size.p == 1 and size.q >= 100 and str(size.q).strip("0") == "1"
+    )
 
 
 def _coefficient(size: sympy.Expr, prefer_fraction: bool) -> tuple[list[Node], list[Node]]:

@@ -98,13 +98,17 @@ class _Typesetter:
 
     def _fraction(self, above: list[Node], below: list[Node], followed: bool = False) -> str:
         if self.raised:
-            divisors = (self.show(factor, Binding.POWER) for factor in below)
+            divisors = (self._divisor(factor) for factor in below)
             slashed = "/".join([self._row(above), *divisors])
             return _bracketed(slashed) if followed else slashed
         top, bottom = (
             self.show(side[0]) if len(side) == 1 else self._row(side) for side in (above, below)
         )
         return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def _divisor(self, factor: Node) -> str:
+        latex = self.show(factor, Binding.POWER)
+        return _bracketed(latex) if isinstance(factor, tree.Number) and " " in latex else latex
 
     def _row(self, factors: list[Node]) -> str:
         least = Binding.POWER if self.raised else Binding.PRODUCT

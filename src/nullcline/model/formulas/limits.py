@@ -9,6 +9,7 @@ ORDER = 20
 DIGITS = 1000
 MAGNITUDE = 300  # as a power of ten, so that every number fits a float
 EXPONENT = 1000
+NEARNESS = 40  # as a negative power of ten
 CONSTANT_STEPS = 5000
 PARTS = 200_000
 TOTAL_PARTS = 2_000_000
@@ -39,6 +40,12 @@ def too_large() -> InputError:
 def too_high_a_power() -> InputError:
     return InputError(
         f"An exponent here is past the limit of {EXPONENT}.", "Use a smaller exponent."
+    )
+
+
+def too_near_one() -> InputError:
+    return InputError(
+        f"A root here differs from 1 by less than the limit of 1e-{NEARNESS}.", "Write it as 1."
     )
 
 

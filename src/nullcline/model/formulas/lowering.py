@@ -43,6 +43,8 @@ class Lowering:
     """The terms of each sum that was met, in the order in which they were written."""
     _gauge: Gauge = field(default_factory=Gauge)
     _local: Mapping[str, sympy.Symbol] = field(default_factory=dict)
+    numbers: set[sympy.Expr] = field(default_factory=set)
+    """The numbers that were met written as decimals."""
 
     def formula(self, node: Node) -> sympy.Expr:
         return self._placed(node, condition=False, whole=True)
@@ -53,7 +55,7 @@ class Lowering:
     def function(self, name: str, arguments: tuple[str, ...], body: Node) -> Function:
         # No name that the user can type has a colon, so an argument captures nothing.
         local = {argument: sympy.Symbol(f"{name}:{argument}") for argument in arguments}
-        inside = Lowering(self.functions, self.sums, self._gauge, local)
+        inside = Lowering(self.functions, self.sums, self._gauge, local, self.numbers)
         return Function(tuple(local.values()), inside.formula(body))
 
     def _placed(self, node: Node, condition: bool = False, whole: bool = False) -> sympy.Basic:
@@ -74,7 +76,8 @@ class Lowering:
     def _lower(self, node: Node) -> sympy.Basic:
         match node:
             case tree.Number(digits):
-                return decimal(digits)
+                self.numbers.add(number := decimal(digits))
+                return number
             case tree.Name(name):
                 return self._local.get(name) or sympy.Symbol(name)
             case tree.Constant(name):

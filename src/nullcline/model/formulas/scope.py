@@ -98,6 +98,8 @@ class Scope:
         word = token.text
         if len(same := self._spellings.get(plain(word), [])) == 1:
             return self._apart(token, (same[0],))
+        if token.whole:
+            return [token]
         splits = self.splits(word)
         if not splits and word.rstrip("0123456789") not in GREEK:
             # In 2πx and xe^t the constants are spelled inside the word.

@@ -89,6 +89,8 @@ class Token:
     """A label's text, or the time in dx/dt."""
     joined: bool = False
     """Whether it was typed as one word with the token before it, like y in xy."""
+    whole: bool = False
+    """Whether it is known to be one name, as in LaTeX, and so is never read as a product."""
 
     @property
     def place(self) -> Place:
@@ -108,10 +110,14 @@ def read_source(text: str, name: str = "") -> Source:
     return Source(re.sub("\r\n?|[\v\f\x85\u2028\u2029]", "\n", text.lstrip("\ufeff")), name)
 
 
-def tokenize(source: Source) -> list[Token]:
-    text = _STYLED.sub(lambda styled: unicodedata.normalize("NFKC", styled[0]), source.text)
+def tokenize(source: Source, first: int = 0, end: int | None = None) -> list[Token]:
+    """The tokens of the text, or of a stretch of it."""
+    text = _STYLED.sub(
+        lambda styled: unicodedata.normalize("NFKC", styled[0]), source.text[first:end]
+    )
+    text = source.text[:first] + text
     tokens: list[Token] = []
-    offset, spaced, depth = 0, False, 0
+    offset, spaced, depth = first, False, 0
     while offset < len(text):
         match = _TOKEN.match(text, offset)
         if not match:

@@ -1,0 +1,1 @@
+"""Systems written for Maple or Mathematica."""

@@ -1,0 +1,1 @@
+"""Equations in LaTeX, as they are pasted from a paper."""
