@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint lint-front-end
+.PHONY: bench demo test lint lint-front-end
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -22,6 +22,15 @@ lint-front-end: node_modules/.installed
 
 node_modules/.installed: package.json
 	npm install --silent --no-audit --no-fund
+	touch $@
+
+# The peers have an environment of their own, so that they never become dependencies.
+bench: build/bench/installed
+	build/bench/bin/python -m benchmarks
+
+build/bench/installed: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv build/bench
+	build/bench/bin/python -m pip install --quiet --editable . -r benchmarks/requirements.txt
 	touch $@
 
 $(VENV)/installed: pyproject.toml

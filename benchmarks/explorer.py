@@ -17,7 +17,7 @@ CASES = [
     ("rosenzweig-macarthur", "K"),
     ("van-der-pol", "mu"),
     ("pendulum", "c"),
-    ("sirs", "b"),
+    ("sirs", "beta"),
     ("budworm", "r"),
 ]
 CLICKS = [(0.7, 0.3), (0.3, 0.2)]

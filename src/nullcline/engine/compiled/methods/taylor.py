@@ -90,7 +90,8 @@ class Taylor:
 
         def agree(limits: Iterable[Value]) -> Value:
             pairs = zip(misses, limits, strict=True)
-            return reduce(Value.__and__, (share * miss < limit for miss, limit in pairs))
+            tests: list[Value] = [share * miss < limit for miss, limit in pairs]
+            return reduce(Value.__and__, tests)
 
         verdict, plainly = start.space.memory(1), agree(allowed)
         self._noisy: Value = ~plainly
