@@ -109,6 +109,16 @@ def trace_nullclines(chart: Chart, view: View) -> Nullclines:
     return Nullclines(chart.model, chart.axes, branches, view, tuple(traces), regions)
 
 
+def sketch_nullclines(chart: Chart, view: View) -> Nullclines:
+    """The curves alone, with no formula solved and no direction of flow."""
+    box, traces = Box.of(view, chart.axes), []
+    for state, rate in chart.formulas.items():
+        valued = with_values(rate, chart.model)
+        whole = Branch(state, rate, sympy.Eq(rate, 0, evaluate=False), {}, None, {})
+        traces.append(Trace(whole, tuple(zero_set(valued, chart, box)), ()))
+    return Nullclines(chart.model, chart.axes, tuple(t.branch for t in traces), view, tuple(traces))
+
+
 def zero_set(expression: sympy.Expr, chart: Chart, box: Box) -> list[Points]:
     """The curves in a box on which an expression is zero and the flow is defined."""
     curves = []

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nullcline.algebra.budget import time_limit
 from nullcline.analysis.branches import with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
@@ -11,13 +12,15 @@ from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium, Stability
 from nullcline.analysis.forced import forced_solutions
 from nullcline.analysis.framing import frame_chart
-from nullcline.analysis.nullclines import Nullclines, trace_nullclines, zero_set
+from nullcline.analysis.nullclines import Nullclines, sketch_nullclines, trace_nullclines, zero_set
 from nullcline.analysis.phase_line import PhaseLine, trace_phase_line
 from nullcline.analysis.separatrices import Separatrix, trace_separatrices
 from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_orbit
 from nullcline.model.model import Model
 
 _FIELD_ARROWS = 20
+_SKETCH_ARROWS = 13
+_SKETCH_SECONDS = 3.0
 # A community of n species has up to 2ⁿ equilibria. Past this many, the unstable ones are left out.
 _MOST_IN_SPACE = 16
 
@@ -92,6 +95,16 @@ def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhaseP
 
     `equilibria` saves finding them again. A model that depends on time gets trajectories only.
     """
+    return _portrait(model, equilibria, sketch=False)
+
+
+def sketch_portrait(model: Model) -> PhasePortrait:
+    """A portrait for a small panel: fewer orbits and arrows, and only the nullclines' curves."""
+    with time_limit(_SKETCH_SECONDS):
+        return _portrait(model, None, sketch=True)
+
+
+def _portrait(model: Model, equilibria: Equilibria | None, sketch: bool) -> PhasePortrait:
     model.require_values()
     if not model.autonomous:
         forced = forced_solutions(model)
@@ -118,13 +131,14 @@ def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhaseP
         return replace(portrait, start_orbit=own, trajectories=tuple(others), equilibria=markers)
     separatrices = trace_separatrices(chart, equilibria, view)
     drawn = [*own, *(branch for separatrix in separatrices for branch in separatrix.branches)]
+    shown = [marker.equilibrium for marker in markers]
     return replace(
         portrait,
         start_orbit=own,
-        trajectories=tuple(spread_in_plane(chart, box, drawn, [m.equilibrium for m in markers])),
+        trajectories=tuple(spread_in_plane(chart, box, drawn, shown, sparse=sketch)),
         continua=tuple(c for found in equilibria.continua for c in _rest_curves(found, chart, box)),
-        field=_field(chart, box),
-        nullclines=trace_nullclines(chart, view),
+        field=_field(chart, box, _SKETCH_ARROWS if sketch else _FIELD_ARROWS),
+        nullclines=(sketch_nullclines if sketch else trace_nullclines)(chart, view),
         separatrices=separatrices,
         excluded=_excluded(chart, box),
     )
@@ -151,8 +165,8 @@ def _markers(equilibria: Equilibria, box: Box, chart: Chart) -> tuple[Marker, ..
     )
 
 
-def _field(chart: Chart, box: Box) -> Field:
-    points = box.grid(_FIELD_ARROWS).reshape(-1, 2)
+def _field(chart: Chart, box: Box, count: int) -> Field:
+    points = box.grid(count).reshape(-1, 2)
     rates = chart.rates(points)
     shown = chart.feasible(points) & np.isfinite(rates).all(axis=1)
     return Field(points[shown], rates[shown])

@@ -19,7 +19,7 @@ from nullcline.model.model import Model
 
 _OFFSET = 1e-7
 # Along a zero eigenvalue, leaving from so near would take forever, and errors fade faster.
-_FLAT_OFFSET = 3e-3
+_FLAT_OFFSET = 1e-3
 _ARRIVED = 1e-4
 _LENGTH = 12.0
 # A branch may leave the view by this many of its sides and still be followed back in.

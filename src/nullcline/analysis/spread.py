@@ -42,7 +42,11 @@ def start_orbit(chart: Chart, start: Points, box: Box) -> list[Points]:
 
 
 def spread_in_plane(
-    chart: Chart, box: Box, drawn: Sequence[Points], rests: Sequence[Equilibrium]
+    chart: Chart,
+    box: Box,
+    drawn: Sequence[Points],
+    rests: Sequence[Equilibrium],
+    sparse: bool = False,
 ) -> list[Points]:
     """Orbits that fill the gaps between the curves already `drawn` and the equilibria."""
     seeds = box.grid(_CANDIDATES).reshape(-1, 2)
@@ -73,7 +77,7 @@ def spread_in_plane(
             curve = _through(chart, center + 0.6 * (around[gaps.argmin()] - center), box, ink)
             occupy(curve)
             orbits += box.clip(curve)
-    for count in range(_MOST_ORBITS):
+    for count in range(_MOST_ORBITS // 2 if sparse else _MOST_ORBITS):
         out_of_time = count >= _FEWEST_ORBITS and remaining() <= 0
         if not len(room) or room.max() < _WIDEST_GAP or out_of_time:
             break

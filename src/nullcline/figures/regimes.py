@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy import ndimage
 
+from nullcline.analysis.phase_portrait import sketch_portrait
 from nullcline.analysis.regimes import Regimes
-from nullcline.analysis.regimes.examples import example_portraits, numeral
+from nullcline.analysis.regimes.examples import MOST_PORTRAITS, numeral
 from nullcline.analysis.regimes.plane import RegimeMap, map_regimes
 from nullcline.figures import style
 from nullcline.figures.plotting import on_axes, plot
@@ -31,7 +32,8 @@ _LEAST_NAMED = 0.002
 
 def regime_grid_figure(regimes: Regimes) -> Figure:
     """One small portrait for each regime, at its witness."""
-    portraits = example_portraits(regimes)
+    shown = range(min(len(regimes), MOST_PORTRAITS))
+    portraits = [sketch_portrait(regimes.example(index)) for index in shown]
     if not portraits:
         raise InputError(
             "No regime was found, so there is nothing to draw.", "Allow a larger budget."
@@ -75,10 +77,11 @@ def _title(model: Model, name: str, condition: sympy.Basic | None, room: int) ->
 
 
 def _values(model: Model, values: Mapping[str, sympy.Expr], room: int, opening: str = "") -> Words:
-    """The values, or those that are not 1 if there is no room for all."""
+    """The values, or those that are not 1 if many are or there is no room for all."""
     odd = [name for name, value in values.items() if value != 1]
     typeset = _typeset(model, values)
-    for names, rest in ((list(values), []), (odd, ["others 1" if odd else "all 1"])):
+    forms = [(list(values), []), (odd, ["others 1" if odd else "all values 1"])]
+    for names, rest in forms[len(values) - len(odd) > 2 :]:
         numbers = [f" = {model.pretty(values[name])}" for name in names]
         if names + rest and sum(map(len, names + numbers + rest)) + 2 * len(names) <= room:
             shown = [name_words(model, name).text if typeset else name for name in names]

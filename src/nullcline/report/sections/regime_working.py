@@ -24,7 +24,7 @@ def name_of(family: int) -> Math:
 
 def link(regimes: Regimes, equilibria: Equilibria) -> list[Block]:
     """Which of the equilibria at the given values each family is."""
-    pairs = [
+    pairs: list[Text] = [
         [
             name_of(k),
             " gives ",
@@ -34,7 +34,7 @@ def link(regimes: Regimes, equilibria: Equilibria) -> list[Block]:
     ]
     if not pairs or len(equilibria) > _MOST_NAMED:
         return []
-    opening = [
+    opening: Text = [
         "Each ",
         Math("Q", "Q"),
         " follows an equilibrium through all values. At the given ones, ",

@@ -84,7 +84,7 @@ def stability_section(equilibria: Equilibria) -> Section | None:
             blocks += _working(equilibria, equilibrium)
         else:
             name, at = name_of(equilibria, equilibrium), place(equilibria.model, equilibrium)
-            same = [" has the same Jacobian and type as ", name_of(equilibria, first), "."]
+            same: Text = [" has the same Jacobian and type as ", name_of(equilibria, first), "."]
             blocks.append(Paragraph([chain(name, EQUALS, at), same]))
     if len(worked[0].jacobian) == 2:
         caption = "Where each equilibrium lies in the plane of trace and determinant."

@@ -98,7 +98,9 @@ def _each_regime(regimes: Regimes) -> Sentence:
     if len(set(endings)) == 1:
         return None
     pairs = zip(regimes, endings, strict=True)
-    clauses = [["if ", formula(model, r.condition), f", {ending}"] for r, ending in pairs]
+    clauses: list[Text] = [
+        ["if ", formula(model, r.condition), f", {ending}"] for r, ending in pairs
+    ]
     return ["By their stable equilibria: ", clauses[0], [["; ", c] for c in clauses[1:]], "."]
 
 
@@ -137,7 +139,7 @@ def _turning(overview: Overview) -> Sentence:
     model = overview.model
     if len(model.states) > 1 or not (turn := turns(model).get(model.states[0])):
         return None
-    repeats = ["The flow repeats every ", formula(model, turn)]
+    repeats: Text = ["The flow repeats every ", formula(model, turn)]
     if overview.equilibria is not None and len(overview.equilibria):
         return [repeats, "."]
     return [repeats, ", so as an angle ", named(model, model.states[0]), " goes round forever."]
@@ -159,7 +161,9 @@ def _followed(overview: Overview) -> Sentence:
 
 def _swings(model: Model, orbit: Points) -> Text:
     """The range of the first states along a closed orbit."""
-    ranges = [["between ", number(x.min(), 3), " and ", number(x.max(), 3)] for x in orbit.T[:2]]
+    ranges: list[Text] = [
+        ["between ", number(x.min(), 3), " and ", number(x.max(), 3)] for x in orbit.T[:2]
+    ]
     text: list[Text] = [named(model, model.states[0]), " will swing ", ranges[0]]
     if len(model.states) == 2:
         text += [", and ", named(model, model.states[1]), " ", ranges[1]]
