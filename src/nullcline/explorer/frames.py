@@ -10,7 +10,7 @@ from nullcline.analysis.equilibria.classification import linear_verdict, rounded
 from nullcline.engine.outcome import Outcome
 from nullcline.explorer.live import paths
 from nullcline.explorer.live.system import LiveFlow
-from nullcline.explorer.live.zeros import Rest, contours, rests
+from nullcline.explorer.live.zeros import Rest, contours, rests, straight_line
 from nullcline.explorer.markers import marker
 from nullcline.explorer.request import Request
 from nullcline.explorer.stage import stage_of
@@ -121,10 +121,11 @@ def _field(flow: LiveFlow, box: Box, columns: list[int]) -> Message:
 def _nullclines(flow: LiveFlow, box: Box, columns: list[int]) -> list[Message]:
     """A factor of both rates is a curve of equilibria, and belongs to neither state."""
     drawn = []
-    for program, owners in flow.live.factors:
-        curves = contours(lambda at, program=program: flow.evaluate(program, at)[..., 0], box)  # type: ignore[misc]
+    for factor in flow.live.factors:
+        curves = (straight_line if factor.linear else contours)(flow.function(factor.program), box)
         points = strokes(_in_domain(flow, curves, box, columns))
-        drawn.append({"state": owners[0] if len(owners) == 1 else None, "points": points})
+        state = factor.states[0] if len(factor.states) == 1 else None
+        drawn.append({"state": state, "points": points})
     return drawn
 
 

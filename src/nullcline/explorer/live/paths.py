@@ -13,7 +13,7 @@ from nullcline.explorer.live.system import LiveFlow
 from nullcline.explorer.live.zeros import Rest
 
 _RTOL = 1e-8
-_FEW_STEPS = 600
+_FEW_STEPS = 400
 _HURRIED_STEPS = 4000
 _PATIENT_STEPS = 60_000
 # These are fractions of the view's sides.
@@ -49,9 +49,10 @@ def manifolds(
     for value, vector in zip(values.real, vectors.real.T, strict=True):
         unit = vector / box.span
         unit /= np.linalg.norm(unit)
-        # Rounding must not push a manifold off the axis that it lies on.
-        unit[np.abs(unit) < 1e-12] = 0
-        duration = float(np.sign(value) * (20 / abs(value) + until))
+        # A manifold along the edge of the domain divides nothing, and would hide a nullcline.
+        if (flow.live.nonnegative & (saddle.point == 0) & (np.abs(unit) < 1e-9)).any():
+            continue
+        duration = float(np.sign(value) * (20 / abs(value) + until / 2))
         for start in saddle.point + _OFFSET * box.span * np.array([unit, -unit]):
             if flow.feasible(start, 0 * start):
                 path = _until_rest(within(flow, start, duration, box), others, box)

@@ -10,8 +10,9 @@ import sympy
 from nullcline.algebra.budget import OutOfTime, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.worker import bounded
-from nullcline.analysis.branches import vanishing_factors
+from nullcline.analysis.branches import linear_form, vanishing_factors
 from nullcline.analysis.conservation import Level, find_level
+from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Mask, Points
 from nullcline.analysis.domain import find_domain
 from nullcline.engine.problem import System
@@ -22,6 +23,15 @@ from nullcline.model.model import Model
 
 _SECONDS = 6.0
 _INEQUALITY = sympy.Ge | sympy.Gt | sympy.Le | sympy.Lt
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """A formula that divides the rates of some `states`."""
+
+    program: Program
+    states: tuple[str, ...]
+    linear: bool
 
 
 class LiveSystem:
@@ -83,13 +93,17 @@ class LiveSystem:
         return self.system.lower(*map(self._restrict, self._bounds))
 
     @cached_property
-    def factors(self) -> tuple[tuple[Program, tuple[str, ...]], ...]:
-        """Each factor of a planar system's rates, with the states whose rates it divides."""
+    def factors(self) -> tuple[Factor, ...]:
+        """The factors of a planar system's rates."""
+        states = self.system.states
         owners: dict[sympy.Expr, list[str]] = {}
         for name, rate in zip(self.free, self.system.rates, strict=True):
-            for factor in vanishing_factors(rate, self.system.states):
+            for factor in vanishing_factors(rate, states):
                 owners.setdefault(-factor if -factor in owners else factor, []).append(name)
-        return tuple((self.system.lower(f), tuple(names)) for f, names in owners.items())
+        return tuple(
+            Factor(self.system.lower(factor), tuple(names), linear_form(factor, states) is not None)
+            for factor, names in owners.items()
+        )
 
     def _restrict(self, formula: sympy.Expr) -> sympy.Expr:
         return self._level.restrict(formula) if self._level else formula
@@ -107,6 +121,9 @@ class LiveFlow:
 
     def rates(self, points: Points) -> Points:
         return self.evaluate(self.live.system.program, points)
+
+    def function(self, program: Program) -> Function:
+        return lambda points: self.evaluate(program, points)[..., 0]
 
     def lift(self, points: Points) -> Points:
         return self.evaluate(self.live.lifted, points)

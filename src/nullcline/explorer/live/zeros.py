@@ -14,7 +14,8 @@ from nullcline.explorer.live.system import LiveFlow
 _CELLS = 110
 # An irrational overhang keeps grid lines off the axes, where nullclines often lie.
 _OVERHANG = np.sqrt(2) / 50
-_STEPS = 24
+_STEPS = 14
+_CONVERGED = 1e-8
 _SAME = 1e-6
 _SINGULAR = 1e9
 _MOST_RESTS = 60
@@ -32,8 +33,9 @@ class Rest:
 def contours(function: Function, box: Box) -> list[Points]:
     """The curves on which a function changes sign through zero, to about a pixel."""
     outer = box.padded(_OVERHANG)
-    values = function(outer.from_unit(_nodes()))
-    generator = contourpy.contour_generator(z=np.ma.masked_invalid(values), corner_mask=False)
+    across, up = outer.from_unit(np.linspace(0, 1, _CELLS + 1)[:, None]).T
+    values = function(np.array(np.meshgrid(across, up)).transpose(1, 2, 0))
+    generator = contourpy.contour_generator(z=values, corner_mask=False)
     curves = []
     for line in cast(list[Points], generator.lines(0.0)):
         line = np.round(line, 9)
@@ -46,6 +48,18 @@ def contours(function: Function, box: Box) -> list[Points]:
         small = 0.7 * np.minimum(first, second) + 1e-3 * np.maximum(first, second)
         curves += pieces_where(curve, np.abs(function(curve)) <= small)
     return curves
+
+
+@np.errstate(all="ignore")
+def straight_line(function: Function, box: Box) -> list[Points]:
+    """`contours` for a function that is linear, whose values at three corners are enough."""
+    corner, *others = function(box.from_unit(np.array([(0.0, 0), (1, 0), (0, 1)])))
+    slopes = others - corner
+    solved = int(np.abs(slopes).argmax())
+    line = np.empty((2 * _CELLS, 2))
+    line[:, 1 - solved] = np.linspace(-_OVERHANG, 1 + _OVERHANG, len(line))
+    line[:, solved] = -(corner + slopes[1 - solved] * line[:, 1 - solved]) / slopes[solved]
+    return [box.from_unit(line)]
 
 
 @np.errstate(all="ignore")
@@ -62,12 +76,12 @@ def rests(flow: LiveFlow, box: Box) -> list[Rest]:
         steps = np.linalg.solve(jacobians[usable], values[usable, :size, None])[..., 0]
         points = points[usable] - steps
         lengths = np.abs(steps / span).max(axis=1, initial=0)
-        arrived.append(points[lengths < 1e-9])
-        points = points[(lengths >= 1e-9) & (lengths < 1e4)]
+        arrived.append(points[lengths < _CONVERGED])
+        points = points[(lengths >= _CONVERGED) & (lengths < 1e3)]
         if not len(points):
             break
     points = np.vstack(arrived)
-    points[np.abs(points) < 1e-13 * span] = 0.0
+    points[np.abs(points) < 1e-12 * span] = 0.0
     points = points[flow.feasible(points, 1e-9 * span)]
     # The nearest to the view come first, in case there is no end to them.
     points = points[np.argsort(np.abs(box.to_unit(points) - 0.5).max(axis=1))]
@@ -84,12 +98,6 @@ def rests(flow: LiveFlow, box: Box) -> list[Rest]:
 def _order(point: list[float]) -> tuple[int, list[bool], list[float]]:
     """The order of `find_equilibria`, so that the list stays put when the proofs arrive."""
     return sum(map(bool, point)), [x == 0 for x in point], point
-
-
-@lru_cache(maxsize=1)
-def _nodes() -> Points:
-    ticks = np.linspace(0, 1, _CELLS + 1)
-    return np.stack(np.meshgrid(ticks, ticks), axis=-1)
 
 
 @lru_cache(maxsize=8)

@@ -14,26 +14,55 @@ export class Chart {
   /** The size of the page's text, in fourteenths. Marks grow with it. */
   unit = 1;
   #style;
-  /** @type {WeakMap<Grid, {look: string, image: HTMLCanvasElement}>} */
+  /** @type {Map<string, string[]>} */
+  #settings = new Map();
+  /** @type {Pair} */
+  #size = [0, 0];
+  /** @type {unknown[]} */
+  #subjects = [];
+  /** @type {WeakMap<Grid, {strong: number?, image: HTMLCanvasElement}>} */
   #images = new WeakMap();
 
-  /** @param {HTMLCanvasElement} canvas @param {() => void} resized */
-  constructor(canvas, resized) {
+  /** @param {HTMLCanvasElement} canvas @param {() => void} repaint */
+  constructor(canvas, repaint) {
     this.canvas = canvas;
-    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { alpha: false }));
     this.#style = getComputedStyle(canvas);
-    new ResizeObserver(resized).observe(canvas);
+    // Asking the browser for sizes and styles in each frame would have it lay out the page anew.
+    const restyle = () => {
+      this.#size = [canvas.clientWidth, canvas.clientHeight];
+      this.unit = Number.parseFloat(this.#style.fontSize) / 14;
+      [this.#settings, this.#images, this.#subjects] = [new Map(), new WeakMap(), []];
+      repaint();
+    };
+    new ResizeObserver(restyle).observe(canvas);
+    canvas.closest(".explorer")?.addEventListener("restyle", restyle);
+  }
+
+  /** Whether the canvas shows these very things already, which it will from now on. @param {unknown[]} subjects */
+  shows(...subjects) {
+    const before = this.#subjects;
+    this.#subjects = [...subjects, devicePixelRatio];
+    return this.#subjects.every((subject, index) => subject === before[index]);
+  }
+
+  /** @param {string} name */
+  #setting(name) {
+    const words =
+      this.#settings.get(name) ?? this.#style.getPropertyValue(`--${name}`).trim().split(/\s+/);
+    this.#settings.set(name, words);
+    return words;
   }
 
   /** One of the style sheet's colors, or one from a list of them. @param {string} name */
   color(name, index = 0) {
-    const colors = this.#style.getPropertyValue(`--${name}`).trim().split(/\s+/);
+    const colors = this.#setting(name);
     return colors[index % colors.length];
   }
 
   /** @param {number} size @param {string} family */
   font(size, family, style = "") {
-    this.pen.font = `${style} ${size * this.unit}px ${this.#style.getPropertyValue(`--${family}`)}`;
+    this.pen.font = `${style} ${size * this.unit}px ${this.#setting(family).join(" ")}`;
   }
 
   /** @param {number} x @param {number} y @returns {Pair} */
@@ -68,13 +97,13 @@ export class Chart {
   /** Empty the canvas, and fit it to its place on the page. */
   clear() {
     const { canvas, pen } = this;
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+    const [width, height] = this.#size;
     const size = [width, height].map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    pen.clearRect(0, 0, width, height);
-    pen.lineJoin = pen.lineCap = "round";
-    this.unit = Number.parseFloat(this.#style.fontSize) / 14;
+    pen.fillStyle = this.color("paper");
+    pen.fillRect(0, 0, width + 1, height + 1);
+    pen.lineJoin = "bevel";
     return [width, height];
   }
 
@@ -100,24 +129,23 @@ export class Chart {
     const rows = up ? ticks(up, (height - bottom) / (4.2 * em)) : [];
     this.font(size, "sans");
     const widest = Math.max(2.2 * em, ...rows.map(([, text]) => pen.measureText(text).width));
-    const left = up ? Math.ceil(widest / em) * em + (names[1] ? 2.2 : 0.8) * em : em;
-    const area = { left, top: 6, width: width - left - em, height: height - 6 - bottom };
+    const left = Math.round(up ? Math.ceil(widest / em) * em + (names[1] ? 2.2 : 0.8) * em : em);
+    const [right, base] = [Math.round(width - em), Math.round(height - bottom)];
+    const area = { left, top: 6, width: right - left, height: base - 6 };
     if (!(area.width > 0 && area.height > 0)) return;
     this.area = area;
-    const base = area.top + area.height;
-    pen.beginPath();
     for (const [x, text] of ticks(across, area.width / (6 * em))) {
       const [u] = this.toPixel(x, 0);
-      pen.rect(Math.round(u), area.top, 1, area.height);
+      pen.fillStyle = this.color("grid");
+      pen.fillRect(Math.round(u), area.top, 1, area.height);
       this.write(text, [u, base + em], "faint");
     }
     for (const [y, text] of rows) {
       const [, v] = this.toPixel(0, y);
-      pen.rect(left, Math.round(v), area.width, 1);
+      pen.fillStyle = this.color("grid");
+      pen.fillRect(left, Math.round(v), area.width, 1);
       this.write(text, [left - 0.5 * em, v], "faint", "right");
     }
-    pen.fillStyle = this.color("grid");
-    pen.fill();
     if (names[0]) this.#title(names[0], [left + area.width / 2, height - 0.8 * em], 0, size);
     if (names[1])
       this.#title(
@@ -133,7 +161,7 @@ export class Chart {
     content();
     pen.restore();
     [pen.strokeStyle, pen.lineWidth] = [this.color("field"), 1];
-    pen.strokeRect(Math.round(left) - 0.5, 5.5, Math.round(area.width), Math.round(area.height));
+    pen.strokeRect(left - 0.5, area.top - 0.5, area.width + 1, area.height + 1);
   }
 
   /** @param {string} text @param {Pair} pixel @param {string} color @param {CanvasTextAlign} align */
@@ -143,31 +171,25 @@ export class Chart {
     pen.fillText(text, u, v);
   }
 
-  /** Color each cell by its label. @param {Grid} grid @param {(label: number) => number} strength */
-  shade(grid, strength) {
+  /** Color each cell by its label, and one label more strongly. @param {Grid} grid @param {number?} strong */
+  shade(grid, strong = null) {
     const { labels, columns, spans } = grid;
-    const kinds = [...new Set(labels)].filter((label) => label >= 0);
-    const wash = Number(this.color("wash"));
-    const look = String([wash, kinds.map(strength)]);
-    if (this.#images.get(grid)?.look !== look) {
-      const rows = labels.length / columns;
+    if (this.#images.get(grid)?.strong !== strong) {
+      const [rows, wash] = [labels.length / columns, 255 * Number(this.color("wash"))];
       const pixels = new ImageData(columns, rows);
-      const inks = new Map(
-        kinds.map((label) => {
-          const hex = Number.parseInt(this.color("areas", label).slice(1), 16);
-          return [label, [hex >> 16, (hex >> 8) & 255, hex & 255, 255 * wash * strength(label)]];
-        }),
-      );
+      const cells = new DataView(pixels.data.buffer);
+      const inks = this.#setting("areas").map((hex) => Number.parseInt(hex.slice(1), 16) << 8);
       labels.forEach((label, cell) => {
-        const row = rows - 1 - Math.floor(cell / columns);
-        pixels.data.set(inks.get(label) ?? [], 4 * (row * columns + (cell % columns)));
+        const place = (rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns);
+        const opacity = label < 0 ? 0 : wash * (label === strong ? 1.5 : 0.68);
+        cells.setInt32(4 * place, inks[label % inks.length] | opacity);
       });
       const image = Object.assign(document.createElement("canvas"), {
         width: columns,
         height: rows,
       });
       image.getContext("2d")?.putImageData(pixels, 0, 0);
-      this.#images.set(grid, { look, image });
+      this.#images.set(grid, { strong, image });
     }
     const [across, up = this.up] = spans;
     const [left, top] = this.toPixel(across[0], up[1]);

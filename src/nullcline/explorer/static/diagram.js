@@ -28,6 +28,7 @@ export function showDiagram(root, session) {
   session.views.add(() => {
     const { model, varied } = session;
     const { answer, problem, current } = study;
+    if (chart.shows(model, varied, answer, problem, current, session.frame)) return;
     find(root, "maps").hidden = !model?.autonomous || !model.parameters.length;
     find(root, "regimes").hidden = Boolean(varied);
     find(root, "bifurcations").hidden = !varied;

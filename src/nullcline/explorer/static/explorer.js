@@ -4,7 +4,7 @@
  */
 import { bytes } from "./channel.js";
 import { showDiagram } from "./diagram.js";
-import { find, markup } from "./dom.js";
+import { find, markup, refill } from "./dom.js";
 import { showEditor } from "./editor.js";
 import { offerFiles } from "./files.js";
 import { showFindings } from "./findings.js";
@@ -32,18 +32,22 @@ export function mount(host) {
   const root = /** @type {HTMLElement} */ (markup(host.layout).firstElementChild);
   host.parent.append(root);
   const session = new Session(host.transport);
-  root.classList.toggle("dark", host.dark);
-  find(root, "theme").onclick = () => {
-    root.classList.toggle("dark");
-    session.announce();
+  const restyle = () => root.dispatchEvent(new Event("restyle"));
+  /** @param {boolean} dark */
+  const darken = (dark) => {
+    root.classList.toggle("dark", dark);
+    restyle();
   };
+  darken(host.dark);
+  find(root, "theme").onclick = () => darken(!root.classList.contains("dark"));
   new Plane(root, session, host.embedded);
   const parts = [showEditor, showSliders, showTools, showSeries, showFindings];
   for (const show of [...parts, showDiagram, showRegimes]) show(root, session);
   const tell = showAlerts(root, session);
   session.views.add(() => {
     const { model } = session;
-    if (model || session.fault) find(root, "title").textContent = model?.title || "Untitled model";
+    const title = model?.title || "Untitled model";
+    if (model || session.fault) refill(find(root, "title"), title, () => [title]);
     root.ariaBusy = String(!session.idle);
   });
 
@@ -64,11 +68,11 @@ export function mount(host) {
     const { catalog, font } = await session.ask("welcome");
     offerFiles(root, session, catalog, tell);
     document.fonts.add(await new FontFace("Nullcline Math", bytes(font)).load());
-    session.announce();
+    restyle();
   };
   // A failure to connect is already on the page, as `session.lost`.
   start().catch((error) => session.lost || console.error(error));
-  return { root, session, open };
+  return { session, open, darken };
 }
 
 /**

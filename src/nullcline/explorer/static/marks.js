@@ -6,6 +6,9 @@
  *   `arrows` holds the distances along the visible line, in pixels, that get an arrowhead.
  */
 
+const SEGMENTS_AT_ONCE = 16;
+const LONGEST_SEGMENT = 24;
+
 /** Two columns as one array of pairs. @param {Float64Array} xs @param {Float64Array} ys */
 export function paired(xs, ys) {
   const points = new Float64Array(2 * xs.length);
@@ -21,34 +24,66 @@ export function line(chart, points, { color, width, dashed, arrows = [] }) {
   const { pen, unit } = chart;
   /** @type {[Pair, number][]} */
   const heads = [];
-  /** @type {Pair | null} */
-  let last = null;
-  let length = 0;
-  pen.beginPath();
-  for (let index = 0; index < points.length; index += 2) {
-    const here = chart.toPixel(points[index], points[index + 1]);
-    if (Number.isNaN(here[0] + here[1])) {
-      last = null;
-    } else if (!last) {
-      pen.moveTo(...here);
-      last = here;
-    } else {
-      const [du, dv] = [here[0] - last[0], here[1] - last[1]];
-      const step = Math.sqrt(du * du + dv * dv);
-      if (step < 2 && Number.isFinite(points[index + 2])) continue;
-      pen.lineTo(...here);
-      if (chart.holds(here) && chart.holds(last)) length += step;
-      if (length > arrows[heads.length] * unit) heads.push([here, Math.atan2(dv, du)]);
-      last = here;
-    }
-  }
   [pen.strokeStyle, pen.fillStyle, pen.lineWidth] = [color, color, width * unit];
-  pen.setLineDash(dashed ? [6 * unit, 5 * unit] : []);
-  pen.stroke();
+  pen.setLineDash(dashed ? [7 * unit, 4 * unit] : []);
+  let length = 0;
+  for (const piece of visiblePieces(chart, points)) {
+    pen.beginPath();
+    pen.moveTo(...piece[0]);
+    for (let index = 1; index < piece.length; index++) {
+      const [[u0, v0], [u, v]] = [piece[index - 1], piece[index]];
+      pen.lineTo(u, v);
+      // A long path that crosses itself takes far longer to fill in than its parts do.
+      if (!dashed && index % SEGMENTS_AT_ONCE === 0) {
+        pen.stroke();
+        pen.beginPath();
+        pen.moveTo(u - (u - u0) / 8, v - (v - v0) / 8);
+        pen.lineTo(u, v);
+      }
+      if (heads.length < arrows.length && chart.holds([u, v])) {
+        length += Math.hypot(u - u0, v - v0);
+        if (length > arrows[heads.length] * unit) heads.push([[u, v], Math.atan2(v - v0, u - u0)]);
+      }
+    }
+    pen.stroke();
+  }
   pen.setLineDash([]);
   pen.beginPath();
   for (const [tip, angle] of heads) head(chart, tip, angle, 7.5 + 1.5 * width);
   pen.fill();
+}
+
+/**
+ * A line in pixels, without the points that lie off the chart or would not bend it visibly.
+ * @param {Chart} chart
+ * @param {ArrayLike<number>} points
+ */
+function visiblePieces(chart, points) {
+  const { left, top, width, height } = chart.area;
+  /** @param {Pair} pixel */
+  const sides = ([u, v]) =>
+    +(u < left) | (+(u > left + width) << 1) | (+(v < top) << 2) | (+(v > top + height) << 3);
+  /** @type {Pair[][]} */
+  const pieces = [[]];
+  for (let index = 0; index < points.length; index += 2) {
+    const here = chart.toPixel(points[index], points[index + 1]);
+    const piece = pieces[pieces.length - 1];
+    const [before, last] = [piece[piece.length - 2], piece[piece.length - 1]];
+    if (Number.isNaN(here[0] + here[1])) pieces.push([]);
+    else if (last && sides(last) & sides(here)) pieces.push([here]);
+    else if (before && hardlyBends(before, last, here)) piece[piece.length - 1] = here;
+    else piece.push(here);
+  }
+  return pieces.filter((piece) => piece.length > 1);
+}
+
+/** @param {Pair} first @param {Pair} middle @param {Pair} last */
+function hardlyBends(first, middle, last) {
+  const [du, dv] = [last[0] - first[0], last[1] - first[1]];
+  const [mu, mv] = [middle[0] - first[0], middle[1] - first[1]];
+  const [whole, part] = [du * du + dv * dv, mu * mu + mv * mv];
+  const off = du * mv - dv * mu;
+  return part < 1 || (part <= whole && whole < LONGEST_SEGMENT ** 2 && off * off < 0.02 * whole);
 }
 
 /** Add an arrowhead to the path. @param {Chart} chart @param {Pair} middle @param {number} angle */

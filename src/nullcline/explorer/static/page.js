@@ -31,7 +31,7 @@ async function transport(question, fields) {
 }
 
 const dark = matchMedia("(prefers-color-scheme: dark)");
-export const { root, session, open } = mount({
+export const { session, open, darken } = mount({
   parent: document.body,
   layout: await (await fetch("/layout.html")).text(),
   transport,
@@ -44,10 +44,7 @@ session.views.add(() => {
   const title = [session.model?.title, "nullcline"].filter(Boolean).join(" · ");
   if (document.title !== title) document.title = title;
 });
-dark.onchange = () => {
-  root.classList.toggle("dark", dark.matches);
-  session.announce();
-};
+dark.onchange = () => darken(dark.matches);
 addEventListener("hashchange", () => open(location.hash.slice(1)));
 setInterval(async () => {
   const before = session.lost;

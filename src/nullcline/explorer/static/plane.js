@@ -53,7 +53,19 @@ export class Plane {
     };
     find(root, "larger").onclick = () => this.#zoom(0.8);
     find(root, "smaller").onclick = () => this.#zoom(1.25);
-    session.views.add(() => drawPortrait(this.#chart, session, () => this.#drawCursor()));
+    session.views.add(() => {
+      const { model, fault, frame, problem, moment, state, studies } = session;
+      const answers = [studies.proofs, studies.cycles, studies.basins].map(({ answer }) => answer);
+      const look = [
+        state.view,
+        state.axes,
+        state.hidden,
+        state.selected,
+        this.#keyed && this.#cursor,
+      ];
+      if (this.#chart.shows(model, fault, frame, problem, moment, ...answers, ...look)) return;
+      drawPortrait(this.#chart, session, () => this.#drawCursor());
+    });
   }
 
   /** @returns {Pair} */

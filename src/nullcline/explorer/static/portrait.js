@@ -47,7 +47,7 @@ export function drawPortrait(chart, session, overlay) {
     names,
     () => {
       const basins = session.studies.basins.answer?.grid;
-      if (basins) chart.shade(basins, () => 0.62);
+      if (basins) chart.shade(basins);
       shadeOutside(chart, model, axes);
       if (!frame) return;
       chart.pen.globalAlpha = session.problem ? 0.25 : 1;

@@ -19,7 +19,7 @@ export function showRegimes(root, session) {
   session.views.add(() => {
     const { answer, problem, current } = study;
     const [controls, caption] = [find(root, "map-axes"), find(root, "regime")];
-    if (session.varied) return;
+    if (session.varied || chart.shows(answer, problem, current, session.frame)) return;
     if (!answer) {
       chart.say(problem ? "There is no map." : "Dividing the parameters into regimes…");
       refill(controls, null, () => []);
@@ -34,7 +34,7 @@ export function showRegimes(root, session) {
       [across, up],
       named(axes),
       () => {
-        chart.shade(grid, (label) => (label === index ? 1.7 : 0.8));
+        chart.shade(grid, index);
         chart.font(15, "serif");
         const { left, top, width, height } = chart.area;
         for (const { numeral, place } of regimes) {

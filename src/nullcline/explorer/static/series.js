@@ -26,6 +26,7 @@ export function showSeries(root, session) {
     const { model, frame, moment } = session;
     const chosen = frame?.orbits.at(-1);
     if (!until.matches(":focus")) until.value = String(session.until);
+    if (chart.shows(model, frame, moment, session.until)) return;
     find(root, "ending").textContent = chosen?.note ?? "";
     if (!model || !frame || !chosen) {
       find(root, "key").hidden = true;

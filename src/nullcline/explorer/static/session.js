@@ -37,7 +37,7 @@ export class Session {
   #typed = false;
   #framing = false;
   #framed = "";
-  #settled = true;
+  #settled = false;
   #timer = 0;
   #paint = 0;
   #gesture = "";

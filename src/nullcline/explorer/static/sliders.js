@@ -70,10 +70,11 @@ function slider(session, parameter) {
     for (const [key, value] of Object.entries(settings)) {
       if (track.getAttribute(key) !== String(value)) track.setAttribute(key, String(value));
     }
-    track.value = String(session.value(parameter));
+    if (track.valueAsNumber !== session.value(parameter))
+      track.valueAsNumber = session.value(parameter);
     const texts = [session.state.values[name] ?? parameter.text, ...bounds.map(String)];
     [box, ...ends].forEach((input, index) => {
-      if (!input.matches(":focus")) input.value = texts[index];
+      if (input.value !== texts[index] && !input.matches(":focus")) input.value = texts[index];
     });
     row.classList.toggle("changed", name in session.state.values);
   };

@@ -26,12 +26,10 @@ export function showTools(root, session) {
     undo.disabled = !session.history.length;
     clear.disabled = !state.orbits.length;
     if (!model) return;
-    const colors = getComputedStyle(root).getPropertyValue("--states").trim().split(/\s+/);
-    refill(find(root, "layers"), [layersOf(model), state.hidden, colors], () =>
+    refill(find(root, "layers"), [layersOf(model), state.hidden], () =>
       layersOf(model).map((layer) => {
         const on = !state.hidden.includes(layer);
-        const style = layer === "nullclines" ? `border-color: ${colors[0]} red ${colors[1]}` : "";
-        const swatch = make("span", { class: `swatch ${layer}`, style });
+        const swatch = make("span", { class: `swatch ${layer}` });
         const attributes = { type: "button", class: "layer", "aria-pressed": String(on) };
         const button = make("button", attributes, swatch, capitalized(layer));
         const hidden = on
