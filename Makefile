@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 	$(BIN)/nullcline analyze competition -o demo/competition.html
 
 test: $(VENV)/installed
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -rs -n auto
 
 lint: $(VENV)/installed lint-front-end
 	$(BIN)/ruff check .
