@@ -12,7 +12,7 @@ from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.cells import Point, evident_sign, open_cells, unscaled
 from nullcline.algebra.emptiness import find_point, may_vanish
 from nullcline.algebra.polynomials import Polynomial
-from nullcline.algebra.quotients import afford
+from nullcline.algebra.quotients import afford, univariate
 
 T = TypeVar("T")
 
@@ -116,12 +116,21 @@ class Space:
         )
         return Sample(self.cuts, point) if inside else None
 
-    def nudged(self, sample: Sample) -> Sample:
-        """A point on no cut, with every sign that the sample has."""
+    def nudged(self, sample: Sample, between: Iterable[int] = ()) -> Sample:
+        """A point on no cut, with every sign that the sample has.
+
+        It also lies in the same connected region `between` some cuts, which signs do not ensure.
+        """
         sides = {cut: sample.side(cut) for cut in range(len(self.cuts))}
         region = {cut: side for cut, side in sides.items() if side}
         moved, step = Sample(self.cuts, sample.point), flint.fmpq(1, 20)
-        while not (moved.lies_in(region) and all(map(moved.side, sides))):
+        walls = [self.cuts[cut] for cut in between if cut in region]
+        walls += self.limits if walls else []
+        while not (
+            moved.lies_in(region)
+            and all(map(moved.side, sides))
+            and all(_keeps_sign(wall, sample.point, moved.point) for wall in walls)
+        ):
             checkpoint()
             point = list(sample.point)
             for index in self.indices:
@@ -178,7 +187,19 @@ class Space:
 
     def cells(self, cuts: Iterable[int]) -> Iterator[Sample]:
         """A sample in each connected region between some cuts."""
+        cuts = list(cuts)
         reduced = unscaled([*self.limits, *(self.cuts[cut] for cut in cuts)], self.positive)
         inside, between = reduced[: len(self.limits)], reduced[len(self.limits) :]
         for point in open_cells(between, inside, self.positive, self.ones):
-            yield self.nudged(Sample(self.cuts, point))
+            yield self.nudged(Sample(self.cuts, point), cuts)
+
+
+def _keeps_sign(polynomial: Polynomial, start: Point, end: Point) -> bool:
+    """True only if a polynomial that is not zero at `start` has no zero on the way to `end`."""
+    if start == end:
+        return True
+    checkpoint()
+    part = polynomial.context().gen(0)
+    along = polynomial.compose(*(a + (b - a) * part for a, b in zip(start, end, strict=True)))
+    first, *others = map(abs, univariate(along, 0, start).coeffs())
+    return bool(first > sum(others))

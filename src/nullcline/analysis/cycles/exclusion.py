@@ -39,7 +39,7 @@ def exclude_cycles(region: Region, sink: Point | None, thorough: bool) -> NoCycl
     """The first proof that works. A search that is not `thorough` tries simple multipliers only."""
     if len(region.variables) == 1:
         return NoCycles(Argument.ONE_STATE, ())
-    if not region.is_smooth:
+    if region.is_empty or not region.is_smooth:
         return None
     if not thorough:
         return find_dulac(region, thorough=False)

@@ -132,6 +132,9 @@ def _cycle(chart: Chart, orbit: PeriodicOrbit, stability: Stability) -> LimitCyc
 
 def _peak(t: Points, values: Points) -> float:
     """The top of the parabola through the highest sample of a periodic curve and its neighbors."""
+    # A step that lands on a jump of the rates repeats its time.
+    t, distinct = np.unique(t, return_index=True)
+    values = values[distinct]
     top = int(values[:-1].argmax())
     before = top - 1 if top else len(t) - 2
     left, right = t[before + 1] - t[before], t[top + 1] - t[top]

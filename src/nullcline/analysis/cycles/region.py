@@ -10,9 +10,10 @@ from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.polynomials import Ring, is_small
 from nullcline.algebra.signs import possible
 from nullcline.algebra.zero_sets import is_undefined
+from nullcline.analysis.allowed import allowed_values
 from nullcline.analysis.centers import along
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import known_values
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 
@@ -53,7 +54,7 @@ class Region:
             variables,
             tuple(reduced(rates[name]) for name in free),
             tuple(dict.fromkeys(face for face in faces if face.has(*variables))),
-            parameter_conditions(model),
+            allowed_values(model),
         )
 
     def closure(self) -> "Region":
@@ -67,6 +68,11 @@ class Region:
     def is_smooth(self) -> bool:
         """Whether the rates are provably analytic all over the region."""
         return is_small(self.rates) and all(map(self.analytic, self.rates))
+
+    @cached_property
+    def is_empty(self) -> bool:
+        """Whether the faces leave no room, as a total of zero does. Any claim is true then."""
+        return not all(face.is_Symbol for face in self.faces) and self.excludes()
 
     def change(self, formula: sympy.Expr) -> sympy.Expr:
         """The rate of a formula along the flow."""

@@ -22,7 +22,7 @@ from nullcline.analysis.epidemic.compartments import (
     split,
 )
 from nullcline.analysis.epidemic.course import Outbreak
-from nullcline.analysis.epidemic.disease_free import disease_free
+from nullcline.analysis.epidemic.disease_free import disease_free, is_unstable, switched_off
 from nullcline.analysis.epidemic.generation import linearized, next_generation, spectral_radius
 from nullcline.analysis.epidemic.relations import find_relations
 from nullcline.analysis.epidemic.results import Epidemic, Generation
@@ -34,6 +34,10 @@ from nullcline.model.model import Model
 
 # R₀ takes a moment and there is no answer without it, so it may outlast a tiny budget.
 _LEAST_SECONDS = 5.0
+_UNSTABLE = (
+    "The disease-free state is unstable even without the disease, so R₀ holds only while the "
+    "population is near it, and is no threshold for the long run."
+)
 
 
 def analyze_epidemic(
@@ -135,6 +139,8 @@ def _first_reading(model: Model, options: Iterable[Compartments]) -> tuple[Epide
             refusals.append(refusal)
             continue
         if parts.susceptible or generation.matrix is not None:
+            zeros = (sympy.Eq(p, 0) for p in switched_off(model, parts))
+            generation = replace(generation, provisos=(*generation.provisos, *zeros))
             others = {x: parts.new[x] - rates[x] for x in parts.infected}
             found = Epidemic(
                 model,
@@ -191,6 +197,8 @@ def _completed(found: Epidemic, parts: Compartments) -> Epidemic:
     model = found.model
     state = {model.symbol(name): value for name, value in found.disease_free.items()}
     try:
+        if not model.missing and is_unstable(model, parts, state):
+            found = _noted(found, _UNSTABLE)
         with suppress(OutOfTime), share(0.3):
             relations = find_relations(model, parts, state, found.totals, found.generation)
             found = replace(found, relations=relations)

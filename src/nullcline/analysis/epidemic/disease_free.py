@@ -35,12 +35,9 @@ def disease_free(model: Model, parts: Compartments) -> tuple[State, tuple[Total,
     Classes that only the disease fills are empty there. A state that has no steady value, as in a
     population that grows exponentially, stands for itself. Of several, the most stable is taken.
     """
-    rates = rates_of(model)
-    empty = stay_empty(model, set(model.variables) - _naive(model, parts)) | set(parts.infected)
-    rest = [x for x in model.variables if x not in empty]
-    changes = [without(rates[x], empty) for x in rest]
-    if any(map(is_undefined, changes)):
-        raise InputError("The rates are not defined when nobody is infected.")
+    empty, rest, changes = _healthy(model, parts)
+    zeros = switched_off(model, parts)
+    changes = [without(change, zeros) for change in changes]
     state: State = dict.fromkeys(empty, sympy.S.Zero)
     totals: tuple[Total, ...] = ()
     if rest:
@@ -50,6 +47,39 @@ def disease_free(model: Model, parts: Compartments) -> tuple[State, tuple[Total,
         ranked = sorted(found, key=lambda s: _growth(changes, rest, s, model))
         state |= {x: upright(factored(v)) for x, v in ranked[0].items()} if ranked else {}
     return {x: state.get(x, x) for x in model.variables}, totals
+
+
+def switched_off(model: Model, parts: Compartments) -> list[sympy.Symbol]:
+    """The parameters whose value of zero leaves it to the start to fix the disease-free state."""
+    _, rest, changes = _healthy(model, parts)
+    zeros = [p for p, value in known_values(model).items() if value.is_zero]
+    zeros = [p for p in zeros if any(change.has(p) for change in changes)]
+    idle = [without(change, zeros) for change in changes]
+    if not zeros or any(map(is_undefined, idle)):
+        return []
+    before, after = (linear_laws(c, rest, model.symbol(model.time)) for c in (changes, idle))
+    return zeros if len(after) > len(before) else []
+
+
+def is_unstable(model: Model, parts: Compartments, state: State) -> bool:
+    """Whether the population leaves its disease-free state even with nobody infected."""
+    _, rest, changes = _healthy(model, parts)
+    steady = rest and not any(value.has(*model.variables) for value in state.values())
+    numbers = all(value.xreplace(known_values(model)).is_number for value in state.values())
+    return bool(steady and numbers) and 1e-7 < _growth(changes, rest, state, model) < np.inf
+
+
+def _healthy(
+    model: Model, parts: Compartments
+) -> tuple[set[sympy.Symbol], list[sympy.Symbol], list[sympy.Expr]]:
+    """The states that are empty without the disease, the others, and their rates then."""
+    rates = rates_of(model)
+    empty = stay_empty(model, set(model.variables) - _naive(model, parts)) | set(parts.infected)
+    rest = [x for x in model.variables if x not in empty]
+    changes = [without(rates[x], empty) for x in rest]
+    if any(map(is_undefined, changes)):
+        raise InputError("The rates are not defined when nobody is infected.")
+    return empty, rest, changes
 
 
 def _naive(model: Model, parts: Compartments) -> set[sympy.Symbol]:

@@ -14,8 +14,10 @@ from nullcline.algebra.inequalities import positive
 from nullcline.algebra.matrices import characteristic, diagonal_blocks
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.zero_sets import is_undefined
+from nullcline.analysis.allowed import freed
 from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import Compartments, rates_of, without
+from nullcline.analysis.epidemic.corners import require_smooth, while_infected
 from nullcline.analysis.epidemic.results import Generation
 from nullcline.analysis.invariants.terms import upright
 from nullcline.model.calculus import jacobian
@@ -27,10 +29,15 @@ _SPLIT = "Name the infected states with --infected, and their new infections wit
 
 def linearized(model: Model, parts: Compartments) -> tuple[sympy.Matrix, sympy.Matrix]:
     """F and V where nobody is infected, as formulas in the other states."""
-    rates, infected = rates_of(model), parts.infected
-    flows = ([parts.new[x] for x in infected], [parts.new[x] - rates[x] for x in infected])
+    infected = parts.infected
+    flows = ([while_infected(f, infected, model) for f in side] for side in _flows(model, parts))
     new, other = (jacobian(f, infected).applyfunc(lambda e: without(e, infected)) for f in flows)
     return new, other
+
+
+def _flows(model: Model, parts: Compartments) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    rates, infected = rates_of(model), parts.infected
+    return [parts.new[x] for x in infected], [parts.new[x] - rates[x] for x in infected]
 
 
 def next_generation(
@@ -40,6 +47,8 @@ def next_generation(
     matrices = [matrix.xreplace(state) for matrix in linearized(model, parts)]
     if any(is_undefined(entry) for matrix in matrices for entry in matrix):
         raise InputError("The rates have no derivative at the disease-free state, so R0 has none.")
+    for flows in _flows(model, parts):
+        require_smooth(flows, parts.infected, state, model)
     new, other = (sympy.ImmutableMatrix(matrix.applyfunc(_tidy)) for matrix in matrices)
     if new.is_zero_matrix:
         raise InputError("A few cases in the disease-free state cause no new infections.", _SPLIT)
@@ -53,6 +62,11 @@ def next_generation(
     inverse = _inverse(other)
     provisos = _provisos([*new, *moves, *(inverse or ())], model)
     if inverse is None:
+        if not _is_endless(new, other):
+            raise InputError(
+                "Some of the states named as infected are never left, but spread nothing.",
+                "Leave those out of --infected.",
+            )
         return Generation(new, other, None, None, math.inf, provisos)
     matrix = sympy.ImmutableMatrix((new * inverse).applyfunc(_tidy))
     radius, steps = _radius(matrix)
@@ -60,6 +74,14 @@ def next_generation(
     if radius is not None and (number := radius.xreplace(values)).is_number and number.is_real:
         value = float(number)
     return Generation(new, other, matrix, radius, value, provisos, steps)
+
+
+def _is_endless(new: sympy.Matrix, other: sympy.Matrix) -> bool:
+    """Whether R₀ grows without bound as an added way out of every infected state closes."""
+    leak = sympy.Dummy()
+    inverse = _inverse(other + leak * sympy.eye(other.rows))
+    coefficients = map(factored, characteristic((new * inverse).tolist()))
+    return any(is_undefined(c.xreplace({leak: sympy.S.Zero})) for c in coefficients)
 
 
 def _tidy(formula: sympy.Expr) -> sympy.Expr:
@@ -87,7 +109,7 @@ def _inverse(matrix: sympy.Matrix) -> sympy.Matrix | None:
 def _provisos(entries: list[sympy.Expr], model: Model) -> tuple[sympy.Basic, ...]:
     """The conditions for these entries to be positive, which the threshold theorem needs."""
     values = known_values(model)
-    given = list(parameter_conditions(model.without_values()))
+    given = list(parameter_conditions(freed(model)))
     names = set().union(*(entry.free_symbols for entry in entries))
     given += [s > 0 for s in names if s.name not in model.parameters]
     found: list[sympy.Basic] = []

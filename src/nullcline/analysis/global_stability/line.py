@@ -26,10 +26,12 @@ class _Mark:
 
 def along_line(region: Region, equilibria: Equilibria) -> tuple[list[Attraction], bool]:
     """Where each stretch of an open interval goes, and whether all go to an equilibrium."""
-    if equilibria.continua or not region.is_smooth:
+    if equilibria.continua or region.is_empty or not region.is_smooth:
         return [], False
     (x,), marks = region.variables, _marks(region, equilibria)
-    if len(marks) > _MOST_EQUILIBRIA + 2:
+    # Places that round to one number might be in the wrong order.
+    tied = any(math.isclose(a.place, b.place, rel_tol=1e-14) for a, b in pairwise(marks))
+    if tied or len(marks) > _MOST_EQUILIBRIA + 2:
         return [], False
     signs = [_sign(region, equilibria, low, high) for low, high in pairwise(marks)]
     found, covered = [], 0
@@ -51,12 +53,13 @@ def _marks(region: Region, equilibria: Equilibria) -> list[_Mark]:
     roots = [(sympy.expand(x - face / face.diff(x)), face.diff(x)) for face in region.faces]
     low = max((root for root, slope in roots if slope > 0), default=-sympy.oo)
     high = min((root for root, slope in roots if slope < 0), default=sympy.oo)
-    marks = {low: _Mark(low), high: _Mark(high)}
+    ends, marks = {low: _Mark(low), high: _Mark(high)}, []
     for e in equilibria:
         place = e.exact[x.name] if e.exact else sympy.Float(e.state[x.name])
         if float(low) <= e.state[x.name] <= float(high):
-            marks[place] = _Mark(place, e)
-    return sorted(marks.values(), key=lambda mark: float(mark.place))
+            ends.pop(place, None)
+            marks.append(_Mark(place, e))
+    return sorted([*ends.values(), *marks], key=lambda mark: float(mark.place))
 
 
 def _sign(region: Region, equilibria: Equilibria, low: _Mark, high: _Mark) -> int:

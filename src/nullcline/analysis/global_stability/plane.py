@@ -6,6 +6,7 @@ saddle holds part of both its manifolds (Butler and McGehee), so if the saddle l
 edge, the loop also holds a neighbor of the saddle on that edge.
 """
 
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
@@ -96,7 +97,10 @@ def _all_equilibria(
         for e in equilibria:
             if e.exact is None and any(abs(e.state[name]) < _MARGIN for name in faces):
                 return None
-    return [e for e in equilibria if all(e.state[name] >= 0 for name in faces)]
+    rests = [e for e in equilibria if all(e.state[name] >= 0 for name in faces)]
+    # Points that round to one place might be in the wrong order along an edge.
+    pairs = itertools.combinations(rests, 2)
+    return None if any(np.allclose(a.point, b.point, 1e-14, 0) for a, b in pairs) else rests
 
 
 def _is(equilibrium: Equilibrium, stability: Stability) -> bool:

@@ -146,7 +146,7 @@ def _combined(weights: list[sympy.Expr], parts: list[sympy.Expr]) -> sympy.Expr:
 
 def _gathered(formula: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
     """The formula with like terms gathered if that shortens it, and most of its terms positive."""
-    plain = formula.replace(sympy.log, lambda inner: sympy.log(_varying(inner, variables)))
+    plain = sympy.Add(*(_plainer(term, variables) for term in sympy.Add.make_args(formula)))
     weights = {s: w for s, w in by_shape(plain, variables).items() if s.has(*variables)}
     weights = {shape: weight for shape, weight in weights.items() if not vanishes(weight)}
     if weights:
@@ -156,11 +156,12 @@ def _gathered(formula: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.E
     return -plain if 2 * sum(signs) > len(signs) else plain
 
 
-def _varying(formula: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
-    """A formula without its constant factor, which under a logarithm only adds a constant."""
-    if not formula.is_Add or not formula.has(*variables):
-        return formula
-    return factored(formula).as_independent(*variables, as_Add=False)[1]
+def _plainer(term: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """c log(a f) as c log(f), which differs by a constant as long as c is one."""
+    weight, shape = term.as_independent(*variables, as_Add=False)
+    if not isinstance(shape, sympy.log) or not shape.args[0].is_Add:
+        return term
+    return weight * sympy.log(factored(shape.args[0]).as_independent(*variables, as_Add=False)[1])
 
 
 def _signed(formula: sympy.Expr, positive: Collection[sympy.Symbol]) -> sympy.Expr:

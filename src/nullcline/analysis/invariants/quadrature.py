@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 import sympy
 
 from nullcline.algebra.budget import share
-from nullcline.algebra.polynomials import factored, is_small, vanishes
+from nullcline.algebra.polynomials import Ring, factored, is_small, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.centers import along, building_blocks, divergence
 from nullcline.analysis.conservation import linear_relations
@@ -90,10 +90,27 @@ def _potential(
     functions = integral.atoms(sympy.Function)
     if integral.has(*foreign) or not all(isinstance(f, _ELEMENTARY) for f in functions):
         return None
-    change = along(integral, [rate.xreplace(real) for rate in rates], [x, y])
+    rates = [rate.xreplace(real) for rate in rates]
+    if any(_jumps(angle.args[0], rates, [x, y]) for angle in integral.atoms(sympy.atan)):
+        return None
+    change = along(integral, rates, [x, y])
     if not vanishes(change) and sympy.simplify(sympy.expand(change)) != 0:
         return None
     return integral.xreplace({dummy: symbol for symbol, dummy in real.items()})
+
+
+def _jumps(
+    slope: sympy.Expr, rates: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+) -> bool:
+    """Whether orbits may cross a pole of `slope`, where its arctangent jumps by π."""
+    ring = Ring([slope])
+    for pole in map(ring.formula, ring.poles([slope])):
+        if pole.has(*variables) and not pole.is_nonzero:
+            change = along(pole, rates, variables)
+            both = Ring([pole, change])
+            if not (both.numerator(change) % both.numerator(pole)).is_zero():
+                return True
+    return bool(slope.has(sympy.tan))
 
 
 def _antiderivative(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import sympy
 
+from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.allowed import general_conditions
+from nullcline.analysis.domain import find_domain, known_values
 from nullcline.analysis.invariants.results import Reduction
 from nullcline.analysis.invariants.terms import is_negative
 from nullcline.analysis.invariants.totals import Total, eliminate, find_totals, name_for, names_of
@@ -45,11 +47,24 @@ def reduce_model(model: Model, laws: Sequence[sympy.Expr]) -> Reduction | None:
         labels={name: label for name, label in model.labels.items() if name not in map(str, fixed)},
         title=model.title,
         assumptions=[a for a in model.assumptions if not a.has(*fixed)],
-        real_names=model.real_names - set(map(str, fixed)),
+        real_names=(model.real_names - set(map(str, fixed))) | _signed(model, totals),
     )
     views = {name: view for name, view in model.views.items() if name in kept}
     eliminated = {x.name: value for x, value in fixed.items()}
     return Reduction(tuple(totals), eliminated, reduced.with_view(views))
+
+
+def _signed(model: Model, totals: Sequence[Total]) -> set[str]:
+    """The new names of totals that may be negative, such as that of A − B."""
+    new = [total for total in totals if total.source == "new"]
+    counts = set(map(model.symbol, find_domain(model).nonnegative)) if new else set()
+    given = general_conditions(model)
+    return {
+        str(total.amount)
+        for total in new
+        for x in total.law.free_symbols & set(model.variables)
+        if x not in counts or fixed_sign(total.law.diff(x), given) != 1
+    }
 
 
 def _elimination(model: Model, totals: Sequence[Total]) -> dict[sympy.Symbol, sympy.Expr]:

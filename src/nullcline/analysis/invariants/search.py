@@ -10,8 +10,9 @@ from nullcline.algebra.budget import OutOfTime, share, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
+from nullcline.analysis.allowed import general_conditions
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import find_domain, known_values, parameter_conditions
+from nullcline.analysis.domain import find_domain, known_values
 from nullcline.analysis.invariants.integrals import are_independent, each_integral, rank
 from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model
@@ -58,7 +59,7 @@ def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
 def _search(model: Model) -> Iterator[Invariant]:
     check_totals(model)
     values, variables = known_values(model), model.variables
-    signs = parameter_conditions(model.without_values())
+    signs = general_conditions(model)
     positive = {c.lhs for c in signs if isinstance(c, sympy.Gt) and c.rhs == 0}
     positive |= set(map(model.symbol, find_domain(model).nonnegative))
     valued = tuple(rate.xreplace(values) for rate in model.rates)

@@ -10,8 +10,10 @@ from nullcline.algebra.budget import share
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.matrices import determinant
 from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
+from nullcline.algebra.signs import proves
 from nullcline.algebra.worker import bounded
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.allowed import general_conditions
+from nullcline.analysis.domain import known_values
 from nullcline.analysis.invariants.results import Solution
 from nullcline.analysis.invariants.terms import upright
 from nullcline.analysis.invariants.totals import names_of, start_symbol
@@ -32,11 +34,11 @@ def closed_form(model: Model, taken: set[str]) -> Solution | None:
         starts[state] = start_symbol(state, taken)
         taken.add(starts[state].name)
     values = known_values(model)
-    given = list(parameter_conditions(model.without_values()))
+    given = list(general_conditions(model))
     for solution in _proposals(model, starts, given):
         rates = [r if solution.general else r.xreplace(values) for r in model.rates]
         nonzero = _divisors(solution, model, given)
-        if any(d.xreplace(values) == 0 for d in nonzero):
+        if any(sympy.expand(d.xreplace(values)) == 0 for d in nonzero):
             continue
         if _satisfies(solution, rates, model):
             return replace(solution, nonzero=nonzero)
@@ -84,13 +86,13 @@ def _scalar(
         return Solution("linear", {name: start + c * time}, starts)
     if a == 0:
         rest = shortest(-c / b)
-        limits = {name: rest} if fixed_sign(b, given) == -1 else None
+        limits = {name: rest} if proves(b < 0, given) else None
         path = rest + (start - rest) * sympy.exp(b * time)
         return Solution("linear", {name: path}, starts, limits=limits)
     if c == 0 and b != 0:
         growth, capacity = shortest(b), shortest(factored(-b / a))
         path = capacity * start / (start + (capacity - start) * sympy.exp(-growth * time))
-        settles = fixed_sign(b, given) == 1 and fixed_sign(a, given) == -1
+        settles = proves(b > 0, given) and proves(a < 0, given)
         limits = {name: capacity} if settles else None
         return Solution("logistic", {name: path}, starts, (), True, growth, capacity, limits)
     factors = [f.as_base_exp()[0] for f in sympy.Mul.make_args(rate) if f.has(state)]
@@ -176,7 +178,7 @@ def _divisors(solution: Solution, model: Model, given: list[sympy.Basic]) -> tup
         for factor in sympy.Mul.make_args(sympy.numer(factored(formula)))
         if not (base := factor.as_base_exp()[0]).is_number
     }
-    return tuple(sorted((f for f in found if fixed_sign(f, given) is None), key=str))
+    return tuple(sorted((f for f in found if not proves(sympy.Ne(f, 0), given)), key=str))
 
 
 def _satisfies(solution: Solution, rates: Sequence[sympy.Expr], model: Model) -> bool:

@@ -9,7 +9,7 @@ import sympy
 
 from nullcline.algebra.budget import OutOfTime, checkpoint, remaining, share
 from nullcline.algebra.covers import Cover, length
-from nullcline.algebra.polynomials import Polynomial
+from nullcline.algebra.polynomials import Polynomial, factored
 from nullcline.algebra.regions import OnBorder, Sample
 from nullcline.algebra.signs import possible
 from nullcline.analysis.equilibria import Stability
@@ -128,6 +128,12 @@ class _Table:
         exceptions = None
         if listed and sum(len(self.space.cuts[cut]) for cut in short) < _MOST_TERMS:
             exceptions = tuple(e for e in map(self.writer.equation, short) if e not in drawn)
+            known = [e.lhs - e.rhs for e in (*exceptions, *drawn)]
+            exceptions += tuple(
+                edge
+                for edge in self.setting.edges
+                if not any(factored((edge.lhs - edge.rhs) / zero).is_number for zero in known)
+            )
         complete = Evidence.PROVED if proved else Evidence.NUMERICAL
         return Findings(
             tuple(regimes), tuple(families), complete, borders, exceptions, tuple(notes)

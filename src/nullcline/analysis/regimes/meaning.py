@@ -59,8 +59,12 @@ def meaning(
     ):
         return "The linearization does not decide where the states go."
     opening = "No equilibrium is stable" if members or continua else "There is no equilibrium"
+    if any(member.kind in (Kind.DEGENERATE, Kind.SADDLE_NODE) for member in members):
+        return f"{opening}, but one is degenerate, and may attract the starts on one side."
     if len(setting.variables) == 1:
         return (
             f"{opening}, so {model.label(setting.variables[0].name)} will keep rising or falling."
         )
+    if not setting.domain.kept and setting.conditions:
+        return f"{opening}: the states keep oscillating, grow without bound, or leave the domain."
     return f"{opening}: the states keep oscillating or grow without bound."

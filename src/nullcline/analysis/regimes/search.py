@@ -8,6 +8,7 @@ import sympy
 
 from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.algebra.parametric import Unsupported
+from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.signs import possible
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.regimes.exact import exact_regimes
@@ -46,6 +47,7 @@ def find_regimes(
             findings = _search(setting, dict(model.values))
         held = [n for n in model.parameters if n in setting.model.values] if free is None else []
         notes = [f"The exponent {name} is held at {model.values[name]}." for name in held]
+        notes += [f"The table ignores the assumption {model.text(a)}." for a in _ignored(setting)]
         if not setting.settled and findings.complete is Evidence.PROVED:
             notes.append("There was no time to look for conserved sums, which may split a regime.")
             findings = replace(findings, complete=Evidence.NUMERICAL)
@@ -55,6 +57,13 @@ def find_regimes(
             with suppress(InputError, OutOfTime):
                 regimes = replace(regimes, current=regimes.locate())
         return illustrated(regimes)
+
+
+def _ignored(setting: Setting) -> list[sympy.Basic]:
+    """The assumed equations between states that no level set stands for."""
+    equations = (a for a in setting.model.assumptions if isinstance(a, sympy.Eq))
+    gaps = ((a, setting.restrict(a.lhs - a.rhs)) for a in equations)
+    return [a for a, gap in gaps if gap.has(*setting.variables) and not vanishes(gap)]
 
 
 def _search(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:

@@ -10,9 +10,11 @@ from functools import cached_property
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, share
+from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import factored, generators_of, is_small
 from nullcline.algebra.signs import sides
 from nullcline.algebra.worker import bounded
+from nullcline.analysis.allowed import freed
 from nullcline.analysis.conservation import Level, find_level, linear_laws
 from nullcline.analysis.domain import Domain, find_domain, known_values, parameter_conditions
 from nullcline.model.errors import InputError, listing
@@ -103,6 +105,13 @@ class Setting:
         return set().union(*map(generators_of, formulas)) <= {*self.variables, *self.symbols}
 
     @cached_property
+    def edges(self) -> tuple[sympy.Basic, ...]:
+        """Where a limit such as p ≥ 0 is just met. The table is for the inside only."""
+        closed = (c for c in self.given if isinstance(c, sympy.Ge | sympy.Le))
+        pairs = (sorted(c.args, key=lambda side: side.is_number) for c in closed)
+        return tuple(dict.fromkeys(sympy.Eq(*pair, evaluate=False) for pair in pairs))
+
+    @cached_property
     def small(self) -> bool:
         return len(self.variables) <= _FEW_STATES and is_small(self.rates)
 
@@ -183,7 +192,7 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
                 f"There is no value at which to hold {listing(lacking)}.",
                 f"Give one with --set {lacking[0]}=1, or add {lacking[0]} to the free parameters.",
             )
-    model = model.without_values(names)
+    model = freed(model, names)
     domain, level, totals = find_domain(model), None, tuple[str, ...]()
     settled = False
     with suppress(OutOfTime), share(0.3):
@@ -193,7 +202,7 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
     used = {symbol.name for formula in formulas for symbol in formula.free_symbols}
     given = list(parameter_conditions(model))
     if level and domain.nonnegative == model.states:
-        given += [sympy.Symbol(name) > 0 for name in totals if _is_positive(level, name)]
+        given += [sympy.Symbol(name) > 0 for name in totals if _is_positive(level, name, model)]
     # An assumption can bound a parameter of the rates by one that occurs nowhere else.
     for _ in given:
         linked = [{s.name for s in c.free_symbols} for c in given]
@@ -205,9 +214,10 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
     return Setting(model, domain, level, kept, tuple(given), totals, tied, settled)
 
 
-def _is_positive(level: Level, total: str) -> bool:
+def _is_positive(level: Level, total: str, model: Model) -> bool:
     law = next(law for law, value in level.totals if value == sympy.Symbol(total))
-    return not any(term.could_extract_minus_sign() for term in sympy.Add.make_args(law))
+    given = parameter_conditions(model)
+    return all(fixed_sign(law.diff(x), given) in (0, 1) for x in model.variables)
 
 
 def _level(model: Model) -> tuple[Level | None, tuple[str, ...]]:

@@ -93,7 +93,7 @@ class Radical(Sheet):
             self.radicand *= factor ** (power % 2)
             outside *= factor ** (power // 2)
         self._root = Quotient.of(side * outside * equations.gen(equations.radical) - b, 2 * a)
-        self._real = self.space.product(self.radicand)
+        self._real, self._outside = self.space.product(self.radicand), outside
 
     def _parts(self, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
         parts = [polynomial * 0, polynomial * 0]
@@ -134,6 +134,10 @@ class Radical(Sheet):
 
     def escapes(self) -> list[Polynomial]:
         return [self.reduce(value).bottom for value in self.solution.values]
+
+    def borders(self, quantities: list[Quotient]) -> list[Polynomial]:
+        # Where the factor outside the root is zero, even a complex pair meets in a real point.
+        return [self._outside, *super().borders(quantities)]
 
 
 class Roots(Sheet):

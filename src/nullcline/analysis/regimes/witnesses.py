@@ -42,7 +42,12 @@ class Witnesses:
         return best
 
     def _generic(self, sample: Sample) -> Sample:
-        return sample if all(map(sample.side, self.avoid)) else self.space.nudged(sample)
+        if all(map(sample.side, self.avoid)):
+            return sample
+        moved = self.space.nudged(sample, () if self.division.closed else self.division.cuts)
+        # Where the cuts are not all known, even a small step may end in another regime.
+        found = self._classify(moved.point)
+        return moved if found and found[1] == self.division.labels[sample] else sample
 
     def _size(self, sample: Sample) -> int:
         def bits(x: Any) -> int:
