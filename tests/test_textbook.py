@@ -180,7 +180,7 @@ def test_a_drifting_phase_is_followed_for_a_few_turns():
     assert 3 < analysis.run.end / period < 7
 
 
-@pytest.mark.parametrize(("b", "ring"), [(1.4, [0, 2, 1]), (1.2, []), (1.1, [])])
+@pytest.mark.parametrize(("b", "ring"), [(1.4, [0, 2, 1]), (2, [0, 2, 1]), (1.2, []), (1.1, [])])
 def test_cyclic_competition_nears_its_heteroclinic_cycle_only_above_the_threshold(b, ring):
     # May and Leonard: the loop attracts if a + b > 2, and at 2 the orbits are closed.
     model = nc.parse(f"{RING}; a = 0.8; b = {b}; x(0) = 0.9, y(0) = 0.02, z(0) = 0.01")

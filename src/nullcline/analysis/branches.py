@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy
 
+from nullcline.algebra.polynomials import Ring, factored
 from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.model.model import Model
 
@@ -128,9 +129,10 @@ def _factor_numerator(total: sympy.Expr) -> list[sympy.Expr]:
     }
     masks = {atom: sympy.Dummy() for atom in sorted(opaque, key=sympy.default_sort_key)}
     unmask = {mask: atom for atom, mask in masks.items()}
-    numerator, _ = sympy.fraction(sympy.factor(total.xreplace(masks)))
-    bases = (part.as_base_exp()[0] for part in sympy.Mul.make_args(numerator))
-    return [base.xreplace(unmask) for base in bases]
+    masked = total.xreplace(masks)
+    ring = Ring([masked])
+    _, pairs = ring.numerator(masked).factor()
+    return [ring.formula(factor).xreplace(unmask) for factor, _ in pairs]
 
 
 def _leading_plus(total: sympy.Expr) -> sympy.Expr:
@@ -216,7 +218,7 @@ def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
         or not _is_small_polynomial(numerator, symbols)
     ):
         return plain
-    coefficient, parts = sympy.factor(plain).as_coeff_mul()
+    coefficient, parts = factored(plain).as_coeff_mul()
     factors = list(parts)
     if coefficient < 0:
         for index, part in enumerate(factors):
@@ -225,7 +227,7 @@ def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
             if mixed and exponent.is_odd:
                 factors[index], coefficient = (-base) ** exponent, -coefficient
                 break
-    factored = coefficient * sympy.Mul(*factors)
-    if sympy.count_ops(factored) <= sympy.count_ops(plain):
-        return factored
+    product = coefficient * sympy.Mul(*factors)
+    if sympy.count_ops(product) <= sympy.count_ops(plain):
+        return product
     return plain

@@ -16,6 +16,7 @@ from nullcline.analysis.curves import Box, Points, View
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind, Stability
 from nullcline.analysis.orbits import Fate, follow
 from nullcline.analysis.probes import bounded_orbit, planar_probes
+from nullcline.analysis.simulation import Run, simulate
 from nullcline.model.model import Model
 
 # Of the endless equilibria of a periodic model, the view holds this many.
@@ -63,6 +64,12 @@ def choose_start(model: Model, equilibria: Equilibria | None = None) -> dict[str
     return {name: given.get(name, float(x)) for name, x in zip(model.states, point, strict=True)}
 
 
+def typical_run(model: Model, equilibria: Equilibria) -> Run:
+    """The run from the model's start, with the values that it lacks chosen in the view."""
+    chosen = choose_start(model, equilibria) if len(model.start) < len(model.states) else {}
+    return simulate(model, start={n: x for n, x in chosen.items() if n not in model.start})
+
+
 def default_start(chart: Chart, box: Box) -> Points:
     """A round point in the box: small populations, or else somewhat off center.
 
@@ -70,6 +77,9 @@ def default_start(chart: Chart, box: Box) -> Points:
     """
     stagger = np.arange(len(chart.axes)) * 0.382 % 1
     shares = np.where(chart.nonnegative, 0.1 + 0.15 * stagger, 0.75 - 0.2 * stagger)
+    if len(shares) == 2 and np.isfinite(_ceilings(chart)).all():
+        # Nearly all of a fixed total begins in its first class, as the susceptible do.
+        shares = np.array([0.96, 0.02])
     steps = np.array([_tidy_step(span / 60) for span in box.span])
     rough = np.vstack([box.from_unit(shares), scattered_starts(chart, box, 6)])
     # An angle starts within its first turn.

@@ -11,9 +11,9 @@ from nullcline.analysis.simulation import Run
 
 # Of each state's range.
 _NEAR = 0.05
-# Stays on a limit cycle that passes the saddles level off. These must grow by a factor for some
-# laps. Fast growth must do with fewer, since the states soon become too small for floating point.
-_LAPS_AND_GROWTH = ((3, 1.15), (2, 3.0))
+# Stays on a limit cycle that passes the saddles level off. These must keep growing by a factor.
+_LAPS, _GROWTH = 3, 1.15
+_STEEP_GROWTH = 1.5
 _STRETCHES = (1, 8)
 
 
@@ -29,10 +29,11 @@ def approached_saddles(run: Run, equilibria: Equilibria) -> tuple[Equilibrium, .
         visits = _visits(path.t, path.points, saddles)
         if len({index for index, _ in visits}) < 2:
             break
-        for laps, growth in _LAPS_AND_GROWTH[: 1 + (stretch > 1)]:
-            # The end of the run may have cut the last stay short.
-            if ring := _ring(visits, laps, growth) or _ring(visits[:-1], laps, growth):
-                return tuple(saddles[index] for index in ring)
+        # The end of the run may have cut the last stay short.
+        for seen in (visits, visits[:-1]):
+            if ring := _ring(seen) or (_steep_ring(seen) if stretch > 1 else []):
+                first = ring.index(min(ring))
+                return tuple(saddles[index] for index in ring[first:] + ring[:first])
     return ()
 
 
@@ -47,13 +48,26 @@ def _visits(times: Points, points: Points, saddles: list[Equilibrium]) -> list[t
     return [(index, float(length)) for _, index, length in sorted(stays)]
 
 
-def _ring(visits: list[tuple[int, float]], count: int, growth: float) -> list[int]:
-    for size in range(2, len(visits) // count + 1):
-        last = visits[-count * size :]
-        laps = [last[k : k + size] for k in range(0, len(last), size)]
-        ring = [index for index, _ in laps[0]]
-        pairs = [pair for one, other in pairwise(laps) for pair in zip(one, other, strict=True)]
-        if len(set(ring)) == size and all(a == b and t > growth * s for (a, s), (b, t) in pairs):
-            first = ring.index(min(ring))
-            return ring[first:] + ring[:first]
+def _ring(visits: list[tuple[int, float]]) -> list[int]:
+    """The saddles of the last laps, if each stay is longer than on the lap before."""
+    for size in range(2, len(visits) // _LAPS + 1):
+        last = visits[-_LAPS * size :]
+        ring = [index for index, _ in last[:size]]
+        pairs = zip(last, last[size:], strict=False)
+        if len(set(ring)) == size and all(a == b and t > _GROWTH * s for (a, s), (b, t) in pairs):
+            return ring
+    return []
+
+
+def _steep_ring(visits: list[tuple[int, float]]) -> list[int]:
+    """The same from one closed lap, if each stay is far longer than the one before it.
+
+    The states then become too small for floating point before there are more laps.
+    """
+    for size in range(3, len(visits)):
+        last = visits[-size - 1 :]
+        ring = [index for index, _ in last[:size]]
+        closes = len(set(ring)) == size and last[-1][0] == ring[0]
+        if closes and all(t > _STEEP_GROWTH * s for (_, s), (_, t) in pairwise(last)):
+            return ring
     return []

@@ -18,7 +18,7 @@ from nullcline.analysis.cycles.portrait import whole_portrait
 from nullcline.analysis.domain import Domain, find_domain
 from nullcline.analysis.epidemic import Epidemic, find_epidemic
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability, find_equilibria
-from nullcline.analysis.framing import choose_start
+from nullcline.analysis.framing import typical_run
 from nullcline.analysis.global_stability import GlobalStability, global_stability_given
 from nullcline.analysis.heteroclinic import approached_saddles
 from nullcline.analysis.invariants import Invariants, find_invariants
@@ -109,8 +109,7 @@ def _phase_plane(model: Model) -> Overview:
     nullclines = portrait.nullclines
     if len(portrait.axes) > 2 and _is_legible(model):
         nullclines = find_nullclines(model, equilibria)
-    chosen = choose_start(model, equilibria) if len(model.start) < len(model.states) else {}
-    run = simulate(model, start={n: x for n, x in chosen.items() if n not in model.start})
+    run = typical_run(model, equilibria)
     return Overview(model, equilibria.domain, _few_turns(run), equilibria, portrait, nullclines)
 
 

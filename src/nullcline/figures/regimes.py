@@ -11,6 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy import ndimage
 
+from nullcline.algebra.budget import time_limit
+from nullcline.analysis.equilibria import find_equilibria
+from nullcline.analysis.framing import typical_run
 from nullcline.analysis.phase_portrait import sketch_portrait
 from nullcline.analysis.regimes import Regimes
 from nullcline.analysis.regimes.examples import MOST_PORTRAITS, numeral
@@ -19,6 +22,7 @@ from nullcline.figures import style
 from nullcline.figures.plotting import on_axes, plot
 from nullcline.figures.portraits import draw_portrait
 from nullcline.figures.text import Words, add_legend, fit_legend, label_axes, name_words
+from nullcline.figures.time_series import runs_figure
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
@@ -27,6 +31,7 @@ _FILLS = ("#99DDFF", "#EEDD88", "#FFAABB", "#44BB99", "#77AADD", "#EE8866", "#BB
 _MAP_SIZE = (4.4, 4.0)
 _STRIP_SIZE = (5.3, 0.7)
 _LONGEST_TITLE = 44
+_SECONDS = 5.0
 _LEAST_NAMED = 0.002
 
 
@@ -59,6 +64,13 @@ def regime_grid_figure(regimes: Regimes) -> Figure:
             ha="center", fontsize=style.TINY_SIZE, color=style.TRAJECTORY, **values.options,
         )  # fmt: skip
     return figure
+
+
+def regime_runs_figure(regimes: Regimes) -> Figure:
+    """One run over time for each regime, at its witness."""
+    examples = {numeral(index): regimes.example(index) for index in range(len(regimes))}
+    with time_limit(_SECONDS):
+        return runs_figure({k: typical_run(m, find_equilibria(m)) for k, m in examples.items()})
 
 
 def _typeset(model: Model, names: Iterable[str]) -> bool:

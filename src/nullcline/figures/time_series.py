@@ -1,5 +1,8 @@
 """States against time."""
 
+import math
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -42,6 +45,22 @@ def time_series_figure(run: Run) -> Figure:
             ax.set_xlabel("")
     add_legend(ax, entries)
     return fit_legend(ax)
+
+
+def runs_figure(runs: Mapping[str, Run]) -> Figure:
+    """Small panels of runs of the same states, each under its title."""
+    columns = min(len(runs), 2)
+    rows = math.ceil(len(runs) / columns)
+    figure = style.new_figure(3.4 * columns + 0.15, 2.4 * rows + 0.1)
+    for k, (title, run) in enumerate(runs.items()):
+        left, bottom = 0.65 + k % columns * 3.4, 0.55 + (rows - 1 - k // columns) * 2.4
+        ax = style.add_axes(figure, left, bottom, 2.7, 1.55)
+        entries = _draw_panel(ax, run, list(run.values))
+        ax.set_title(title, size=style.SMALL_SIZE + 1, color=style.INK)
+        if k == (rows - 1) * columns:
+            corner, legend = ax, entries
+    add_legend(corner, legend)
+    return fit_legend(corner)
 
 
 def _draw_panel(ax: Axes, run: Run, names: list[str]) -> list[tuple[Artist, Words]]:

@@ -35,8 +35,7 @@ def test_only_characters_that_pdflatex_knows_get_through():
 
 def test_user_text_is_escaped_everywhere(everywhere, words):
     latex = to_latex(everywhere(words)).text.partition(r"\begin{document}")[2]
-    # The header comes twice, for the first page and for the rest.
-    assert latex.replace("\\ ", " ").count(escape(words)) == 11
+    assert latex.replace("\\ ", " ").count(escape(words)) == 10
 
 
 def test_unicode_in_formulas_becomes_commands():
@@ -53,7 +52,8 @@ def test_only_long_formulas_are_broken():
 
 
 def test_a_narrow_table_keeps_natural_columns():
-    assert r"\begin{longtable}{@{}ll@{}}" in body_of(Table(["a", "b"], [["1", "2"]]))
+    assert r"\begin{tabular}{@{}ll@{}}" in body_of(Table(["a", "b"], [["1", "2"]]))
+    assert r"\begin{longtable}{@{}ll@{}}" in body_of(Table(["a", "b"], [["1", "2"]] * 40))
 
 
 @pytest.mark.parametrize(

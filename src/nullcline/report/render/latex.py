@@ -22,6 +22,7 @@ from nullcline.report.document import (
     Table,
     Text,
     flatten,
+    plain,
 )
 from nullcline.report.render.breaks import length, split_formula
 from nullcline.report.render.characters import one_line, printable
@@ -31,6 +32,7 @@ from nullcline.report.render.pictures import PictureFolder, Rendered
 
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
 # Formulas of up to this many symbols are sure to fit on a line.
+_SHORT_TABLE, _SHORT_TEXT = 12, 1200
 _SHORT_FORMULA = 45
 _TALL = re.compile(r"\\[dt]?frac|\\begin")
 
@@ -110,18 +112,31 @@ def _table(table: Table) -> str:
     head = [r"\toprule"]
     if any(table.header):
         head += [_row([cell and Strong(cell) for cell in table.header]), r"\midrule"]
-    caption = _inline(table.caption)
+    caption, shape = _inline(table.caption), f"{{@{{}}{columns.specification}@{{}}}}"
+    rows = (" \\addlinespace[3pt]\n" if columns.wrapped else "\n").join(map(_row, table.rows))
+    style = [
+        rf"\fontsize{{{columns.font_size:.1f}}}{{{1.25 * columns.font_size:.1f}}}"
+        rf"\selectfont\setlength{{\tabcolsep}}{{{columns.font_size / 2:.1f}pt}}",
+        r"\renewcommand{\arraystretch}{1.15}",
+    ]
+    # A short table stays on one page, and its head lines up without a second run of LaTeX.
+    if len(table.rows) <= _SHORT_TABLE and len(plain(table.rows)) < _SHORT_TEXT:
+        lines = [
+            r"\begin{minipage}{\linewidth}\centering",
+            *([rf"\captionof{{table}}{{{caption}}}"] if caption else []),
+            *style,
+            *[rf"\begin{{tabular}}{shape}", *head, rows, r"\bottomrule", r"\end{tabular}"],
+            r"\end{minipage}",
+        ]
+        return _environment("center", lines)
     # A longtable takes a number even when it has no caption to show it in.
     opening = [rf"\caption{{{caption}}} \\"] if caption else []
     lines = [
-        rf"\begingroup\fontsize{{{columns.font_size:.1f}}}{{{1.25 * columns.font_size:.1f}}}"
-        rf"\selectfont\setlength{{\tabcolsep}}{{{columns.font_size / 2:.1f}pt}}",
-        r"\renewcommand{\arraystretch}{1.15}",
-        rf"\begin{{longtable}}{{@{{}}{columns.specification}@{{}}}}",
+        *[r"\begingroup", *style, rf"\begin{{longtable}}{shape}"],
         *[*opening, *head, r"\endfirsthead"],
         *[*head, r"\endhead"],
         *[r"\bottomrule", r"\endfoot"],
-        (" \\addlinespace[3pt]\n" if columns.wrapped else "\n").join(map(_row, table.rows)),
+        rows,
         r"\end{longtable}",
         r"\endgroup" if caption else r"\endgroup\addtocounter{table}{-1}",
     ]

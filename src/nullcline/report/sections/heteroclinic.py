@@ -21,7 +21,7 @@ def heteroclinic_section(overview: Overview) -> Section | None:
         return None
     saddles = series(name_of(overview.equilibria, saddle) for saddle in overview.heteroclinic)
     text: list[Text] = [
-        ["Lap after lap, the run passes ", saddles, " in the same order, and each stay is "],
+        ["The run passes ", saddles, " in turn and comes back, and each stay is "],
         ["clearly longer than on the lap before ", Evidence.NUMERICAL, ". On a limit cycle the "],
         "stays would level off. So the run nears a loop of orbits that join these saddles, and "
         "has no period.",

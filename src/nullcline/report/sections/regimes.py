@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 16
 _MOST_COLUMNS = 8
+_MOST_RUNS = 4
 _MOST_WORKED = 10
 _MOST_EXCEPTIONS = 3
 _EXTENTS = {
@@ -256,6 +257,11 @@ def _pictures(regimes: Regimes) -> list[Block]:
 
         return regime_grid_figure(regimes)
 
+    def runs() -> "Figure":
+        from nullcline.figures.regimes import regime_runs_figure
+
+        return regime_runs_figure(regimes)
+
     def plane() -> "Figure":
         from nullcline.figures.regimes import regime_map_figure
 
@@ -269,6 +275,9 @@ def _pictures(regimes: Regimes) -> list[Block]:
     blocks: list[Block] = []
     if len(regimes) > 1 or regimes.model.missing:
         blocks.append(picture("regimes", caption, grid))
+    # Without values, the report has no run of its own.
+    if regimes.model.missing and max(len(regimes), len(regimes.model.states)) <= _MOST_RUNS:
+        blocks.append(picture("regime-runs", "Each example over time, from one start.", runs))
     # A map without conditions takes seconds of sampling, so it is drawn only on request.
     if len(regimes) > 1 and all(regime.condition is not None for regime in regimes):
         blocks.append(picture("regime-map", "Where each regime lies among the parameters.", plane))
