@@ -50,3 +50,13 @@ def share(fraction: float, at_most: float = math.inf) -> Iterator[None]:
     """Allow the block a fraction of what is left, so that later steps have time too."""
     with time_limit(max(0.0, min(at_most, fraction * remaining()))):
         yield
+
+
+@contextmanager
+def overtime() -> Iterator[None]:
+    """Lift the limit for a step that is sure to be quick, and that even a weak answer needs."""
+    token = _deadline.set(math.inf)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy
 
+from nullcline.algebra.budget import overtime
 from nullcline.algebra.polynomials import Ring, factored
 from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.model.model import Model
@@ -120,6 +121,7 @@ def _split(expression: sympy.Expr, variables: Sequence[sympy.Symbol]) -> list[sy
 
 
 @lru_cache(maxsize=256)
+@overtime()
 def _factor_numerator(total: sympy.Expr) -> list[sympy.Expr]:
     """Factor a sum as a rational function, with each function in it standing as one unknown."""
     opaque = total.atoms(sympy.Function, sympy.Min, sympy.Max) | {
@@ -206,6 +208,7 @@ def _intercepts(factor: sympy.Expr, variables: Mapping[str, sympy.Symbol]) -> di
     }
 
 
+@overtime()
 def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
     """A quotient in its shortest form, with no minus sign in front that a bracket can absorb."""
     if denominator.could_extract_minus_sign() and not denominator.is_Add:
