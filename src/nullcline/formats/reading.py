@@ -14,9 +14,12 @@ from nullcline.model.model import Model
 _SET = re.compile(r"(.*\.ode)#([^#/\\]+)", re.IGNORECASE | re.DOTALL)
 _REMARKS = re.compile(r"(?:#|\blabel[ \t]).*")
 _MATHEMATICA = re.compile(
-    r"['′]\[(?:\w+|\\\[\w+\])\][^=\n]{0,500}(?:==|\\\[Equal)|NDSolve|\bDerivative\[|\bD\[\w+\["
+    r"['′]\[(?:\w+|\\\[\w+\])\][^=\n]{0,500}(?:==|\\\[Equal)"
+    r"|NDSolve\w*\[|\bDerivative\[\d|\bD\[\w+\[\w+\],"
 )
-_MAPLE = re.compile(r"(?<![\w\\])(?:[dD]iff ?\([^()\n,]*\(|D\(\w+\)\(|\(D@@|dsolve\()")
+_MAPLE = re.compile(
+    r"(?<![\w\\])(?:[dD]iff ?\( ?[\w\[\]]+\([\w, ]+\) ?,|D\([\w\[\]]+\)\(\w+\) ?=|\(D@@|dsolve\()"
+)
 _LATEX = re.compile(r"\\[A-Za-z\\\[(]|\$|_\{")
 _XPP_ENDING = re.compile(r"^[ \t]*(?:done[ \t]*$|@[ \t]*\w+=)", re.IGNORECASE | re.MULTILINE)
 _XPP_COMMAND = re.compile(r"^[ \t]*(?:p|par\w*|init|aux)[ \t]+\w+=", re.IGNORECASE | re.MULTILINE)
@@ -58,13 +61,23 @@ def _read(source: Source, chosen: str) -> Model:
         return read_xpp(source, chosen)
     text = _REMARKS.sub("", source.text)
     if _MATHEMATICA.search(text):
-        return read_system(source, maple=False)
+        return read_system(_brief(source), maple=False)
     if _MAPLE.search(text):
-        return read_system(source, maple=True)
+        return read_system(_brief(source), maple=True)
     if suffix == ".tex" or _LATEX.search(text):
-        return read_latex(source)
+        return read_latex(_brief(source))
     if _XPP_COMMAND.search(source.text):
         # One such line may as well be a slip in the model language, whose message then helps more.
         with suppress(InputError):
             return read_xpp(source)
     return language.parse(source.text, source.name)
+
+
+def _brief(source: Source) -> Source:
+    if len(source.text) > limits.PASTED:
+        raise InputError(
+            f"{source.name or 'The text'} is past the limit of {limits.PASTED:,} characters for "
+            "LaTeX, Maple and Mathematica.",
+            "Give only the equations.",
+        )
+    return source

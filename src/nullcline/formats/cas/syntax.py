@@ -27,13 +27,13 @@ class Term:
 
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)"
 _MAPLE = re.compile(
-    rf"""(?P<space>(?m:^)[ \t]*>|\n|[^\S\n]+|\#[^\n]*|\(\*.*?\*\))
+    rf"""(?P<space>(?m:^)[ \t]*>|\n|[^\S\n]+|\#[^\n]*|\(\*.*?(?:\*\)|\Z))
     |(?P<number>{_NUMBER}(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d]\w*|"[^"]*"|`[^`]*`)
     |:=|:-|->|\.\.|<>|[<>]=|\*\*|@@|.""",
     re.VERBOSE | re.DOTALL,
 )
 _MATHEMATICA = re.compile(
-    rf"""(?P<space>[^\S\n]+|\\\n|\(\*.*?\*\)|In\[\d+\]:=)
+    rf"""(?P<space>[^\S\n]+|\\\n|\(\*.*?(?:\*\)|\Z)|In\[\d+\]:=)
     |(?P<number>{_NUMBER}(?:`[0-9.]*)?(?:\*\^[-+]?[0-9]+)?)
     |\\\[(?P<sign>Equal|Rule|LessEqual|GreaterEqual|NotEqual|Times)\]
     |(?P<name>(?:[^\W\d_]|\\\[[A-Za-z]+\])(?:[^\W_]|\\\[[A-Za-z]+\])*|"[^"]*")

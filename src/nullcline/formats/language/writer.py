@@ -39,15 +39,25 @@ def _needing_declaration(model: Model) -> list[str]:
     nodes = [node for equation in model.equations for node in tree.walk(equation.right)]
     raised = {node.base for node in nodes if isinstance(node, tree.Power)}
     free = dict.fromkeys([*model.missing, *sorted(names_in(model.definitions.values()))])
+    calls = (e.left for e in model.equations if isinstance(e.left, tree.Call))
+    arguments = {
+        part.name for call in calls for part in call.arguments if isinstance(part, tree.Name)
+    }
     needing: list[str] = []
     # Declaring one name can make another look like a product.
     while True:
         scope = Scope(model.time, frozenset(model.states), frozenset(declared.union(needing)))
+        # In a function's body its arguments are declared too, and uv would be u times v.
+        scopes = (scope, scope.inside(arguments))
         misread = [
             name
             for name in free
             if name not in scope.declared
-            and (tree.Name(name) in raised if name == "e" else not scope.is_plain_parameter(name))
+            and (
+                tree.Name(name) in raised
+                if name == "e"
+                else not all(s.is_plain_parameter(name) for s in scopes if name not in s.declared)
+            )
         ]
         if not misread:
             return needing

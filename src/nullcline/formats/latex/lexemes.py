@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+from nullcline.model.formulas import limits
 from nullcline.model.formulas.tokens import NAME, Source, Token, tokenize
 
 BREAK = "\\par"
@@ -101,6 +102,10 @@ def scan(source: Source) -> Scanned:
                 shown = unicodedata.normalize("NFKC", shown)
             lexemes.append(Lexeme(shown, first, spaced))
         spaced = bool(match["thin"] or (spaced and match["space"]))
+    depths = accumulate((lexeme.text == "{") - (lexeme.text == "}") for lexeme in lexemes)
+    for lexeme, depth in zip(lexemes, depths, strict=True):
+        if depth > limits.NESTING:
+            raise limits.too_deep().at(source.place(lexeme.offset))
     return Scanned(_without_system_braces(lexemes), plain)
 
 

@@ -1,6 +1,7 @@
 r"""One symbol of print as a name: \beta_{12} is beta_12, and \hat{u}^* is u_hat_star."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 from nullcline.formats.latex.lexemes import Lexeme
@@ -34,6 +35,8 @@ _MARKS = {
     "+": "plus",
     "-": "minus",
 }
+# Inside a word an accent is part of its letter, as in \mathrm{R\ddot{a}uber}.
+_COMBINING = {"\\ddot": "\u0308", "\\acute": "\u0301", "\\grave": "\u0300", "\\hat": "\u0302"}
 _PRIMES = {"'": 1, "′": 1, "’": 1, "″": 2, "\\prime": 1}
 _SILENT = ("{", "}", "\\rm", "\\it", "\n", *_WORDS)
 
@@ -72,7 +75,8 @@ class Cursor:
         """The characters from here that stand side by side in the source."""
         run = ""
         first = self.lexemes[self.index].offset
-        for lexeme in self.lexemes[self.index : self.index + limits.DIGITS + 10]:
+        longest = 10 if self.peek().isalpha() else limits.DIGITS + 10
+        for lexeme in self.lexemes[self.index : self.index + longest]:
             beside = lexeme.offset == first + len(run) or lexeme.text == "("
             if len(lexeme.text) > 1 or not beside:
                 break
@@ -194,10 +198,14 @@ def _subscript(cursor: Cursor, at: Token) -> str:
 
 
 def _word(lexemes: list[Lexeme], at: Token) -> str:
-    word = ""
+    word = accent = ""
     for lexeme in lexemes:
         text = lexeme.text
-        if text == "\\text":
+        if text in _COMBINING:
+            accent = _COMBINING[text]
+        elif accent and text.isalpha():
+            word, accent = word + unicodedata.normalize("NFC", text + accent), ""
+        elif text == "\\text":
             word += lexeme.detail.strip().replace("\\_", "_")
         elif text in (",", "_", "\\_"):
             word += "_"

@@ -31,14 +31,15 @@ _TAGS = {
     "sqrt": "root",
     "ceil": "ceiling",
 }
+# The half-angle form of atan(a/|b|), which divides by zero only at the origin.
+_ANGLE = "2*atan(a/(sqrt(a^2 + b^2) + abs(b)))"
 _LACKING = {
     "heaviside": "if(a >= 0, 1, 0)",
     "sign": "if(a > 0, 1, if(a < 0, -1, 0))",
     "log2": "log(a)/log(2)",
     "log,": "log(a)/log(b)",
     "mod,": "a - b*floor(a/b)",
-    "atan2,": "if(b > 0, atan(a/b), if(a > 0, pi/2 - atan(b/a), "
-    "if(a < 0, -pi/2 - atan(b/a), if(b < 0, pi, 0))))",
+    "atan2,": f"if(b >= 0, {_ANGLE}, if(a < 0, -pi, pi) - {_ANGLE})",
 }
 
 

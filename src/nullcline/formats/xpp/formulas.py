@@ -7,6 +7,7 @@ applied from left to right, so 2^3^2 is 64 and 1+2<4 is 1+(2<4).
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from nullcline.formats.draft import as_condition, as_number, chained, negated, pieces
 from nullcline.formats.unsupported import Feature, unsupported
@@ -144,7 +145,7 @@ class _Parser:
     def atom(self) -> Node:
         token = self.next
         if token.kind == "number":
-            return tree.Number(self.take().text, token=token)
+            return tree.Number(_tidy(self.take().text), token=token)
         if token.text == "(":
             return self.arguments(replace(token, detail="A bracket"), 1)[0]
         if token.kind != "name" and token.text != "i'":
@@ -229,6 +230,12 @@ class _Parser:
         return token.error(
             f"{token.detail} is out of place here.", "Check for a missing operator or bracket."
         )
+
+
+def _tidy(digits: str) -> str:
+    """0.25 for the .25e0 that Fortran habits leave in these files."""
+    small = re.fullmatch(r"[0-9.]{1,15}e[-+]?0*[0-3]", digits)
+    return f"{Decimal(digits).normalize():f}" if small else digits
 
 
 def _combined(left: Node, operator: Token, right: Node) -> Node:

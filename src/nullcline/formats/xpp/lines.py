@@ -54,12 +54,14 @@ def _joined(source: Source) -> Iterator[Line]:
     for match in re.finditer(r"[^\n]+|\Z", source.text):
         text = match[0].lstrip()
         first = match.end() - len(text)
+        if len(offsets) + len(text) > limits.PASTED:
+            problem = f"This line is past the limit of {limits.PASTED:,} characters."
+            raise Token("name", "", source, first).error(problem, "Name some of its parts.")
         if re.match(r"#include\s", text):
             raise unsupported(Token("name", "", source, first), "#include", "other files")
         if re.match(r'"|%(?!\s*\[|\s*$)', text):
             continue
-        # Between braces, # is the convolution in an integral.
-        text = re.sub(r"#(?![^{]*\}).*|^#.*|\x1a", "", text).rstrip()
+        text = re.sub(r"#.*|\x1a", "", text).rstrip()
         goes_on = text.endswith("\\")
         pieces.append(text.rstrip("\\"))
         offsets += range(first, first + len(pieces[-1]))

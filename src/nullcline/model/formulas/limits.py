@@ -3,6 +3,7 @@
 from nullcline.model.errors import InputError
 
 CHARACTERS = 2_000_000
+PASTED = 100_000  # characters of LaTeX, Maple or Mathematica, or in one line for XPPAUT
 NAME_LENGTH = 200
 NESTING = 50
 ORDER = 20

@@ -93,7 +93,11 @@ class Lowering:
             case tree.Power(base, exponent):
                 return build(sympy.Pow, self._placed(base), self._placed(exponent))
             case tree.Call("if", (test, one, other)):
-                first = sympy.Tuple(self._placed(one), self._placed(test, condition=True))
+                holds = self._placed(test, condition=True)
+                if holds in (sympy.true, sympy.false):
+                    # The branch that is never taken may be undefined.
+                    return self._placed(one if holds else other)
+                first = sympy.Tuple(self._placed(one), holds)
                 return build(sympy.Piecewise, first, sympy.Tuple(self._placed(other), sympy.true))
             case tree.Call(function, arguments):
                 return self._call(function, [self._placed(part) for part in arguments])
