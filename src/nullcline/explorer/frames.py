@@ -76,7 +76,7 @@ def _classified(flow: LiveFlow, rest: Rest) -> Equilibrium:
         evidence=verdict.evidence,
         reason=verdict.reason,
         jacobian=rest.jacobian,
-        eigenvalues=np.sort_complex([eigenvalue.value for eigenvalue in spectrum])[::-1],
+        eigenvalues=np.sort(np.array([eigenvalue.value for eigenvalue in spectrum], complex))[::-1],
         eigenvectors=np.empty((0, 0), dtype=complex),
     )
 

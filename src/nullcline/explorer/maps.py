@@ -49,7 +49,7 @@ def regime_map(request: Request) -> Message:
     current = None
     with suppress(InputError, OutOfTime), time_limit(_SECONDS):
         current = regimes.locate({name: model.values[name] for name in model.parameters})
-    shown = {*np.unique(labels).tolist(), current} - {-1, None}
+    shown = {*np.unique(labels).tolist(), -1 if current is None else current} - {-1}
     return {
         "axes": plane.axes,
         "choices": [name for name in regimes.free if name in model.parameters],

@@ -4,6 +4,7 @@ import math
 from base64 import b64decode
 from contextlib import suppress
 from functools import cache
+from xml.etree.ElementTree import fromstring
 
 from nullcline.explorer.request import Request, written
 from nullcline.explorer.stage import stage_of
@@ -21,6 +22,7 @@ from nullcline.report.typeset import formula
 FIRST_MODEL = "rosenzweig-macarthur"
 # Of the view's side. It keeps what lies on an axis clear of the frame.
 _MARGIN = 0.03
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def describe(request: Request) -> Message:
@@ -93,10 +95,21 @@ def catalog_entries() -> list[Message]:
 def _named(model: Model, name: str) -> Message:
     return {
         "name": name,
-        "pretty": model.pretty(name),
+        "pretty": _symbol(model, name),
         "symbol": rich(formula(model, name)),
         "label": model.labels.get(name, ""),
     }
+
+
+def _symbol(model: Model, name: str) -> str:
+    """A name for places that take no markup: γ for gamma, and N₁ for N1."""
+    typeset = fromstring(f"<name>{to_mathml(formula(model, name))}</name>")
+    for scripted in typeset.iter():
+        if scripted.tag.endswith("msub"):
+            index = "".join(scripted[1].itertext())
+            scripted[1].clear()
+            scripted[1].text = index.translate(_SUBSCRIPTS) if index.isdecimal() else f"_{index}"
+    return "".join(typeset.itertext())
 
 
 def _slider(model: Model, name: str) -> Message:

@@ -95,7 +95,7 @@ def basins(request: Request) -> Message:
         labels[mapped.labels == index] = color
     fates = len(np.unique(mapped.labels[mapped.labels >= ESCAPED]))
     labels = np.atleast_2d(labels.T if list(mapped.axes) == axes else labels)
-    grid = {"labels": packed(labels), "columns": labels.shape[1], "spans": [view[n] for n in axes]}
+    grid = {"labels": packed(labels), "columns": len(labels.T), "spans": [view[n] for n in axes]}
     return {"grid": grid if fates > 1 else None}
 
 

@@ -19,7 +19,7 @@ from nullcline.library import source
 from nullcline.model.model import Model
 
 
-class Explorer(anywidget.AnyWidget):  # type: ignore[misc]
+class Explorer(anywidget.AnyWidget):
     """The widget that `explore` returns."""
 
     _esm = assets()["widget.js"]

@@ -14,7 +14,8 @@ from contextlib import suppress
 from queue import SimpleQueue
 
 DROPPED = json.dumps({"dropped": True})
-_NICENESS = 10
+# Frames go first, but on a busy machine the proofs must still get their turn.
+_NICENESS = 2
 
 
 def serve() -> None:
