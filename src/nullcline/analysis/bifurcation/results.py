@@ -120,7 +120,8 @@ class Diagram:
 
     `complete` says how sure it is that no branch of isolated equilibria is missing. Cycles are
     only ever found. `borders` are the exact polynomials in the parameter that the proof used.
-    `view` has a range for each state that holds what matters.
+    `view` has a range for each state that holds what matters. In `model`, the parameter has no
+    value.
     """
 
     model: Model
@@ -174,4 +175,5 @@ class PlaneDiagram:
     regimes: tuple[Zone, ...]
     map: NDArray[np.int_] | None
     complete: Evidence
+    domain: Domain
     notes: tuple[str, ...] = ()

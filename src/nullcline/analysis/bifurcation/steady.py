@@ -107,6 +107,8 @@ def pieces(field: Field, traced: list[list[Mark]]) -> list[Branch]:
         for (first, opening), (last, closing) in itertools.pairwise(cuts):
             points = np.array([mark.point for mark in marks[first : last + 1]])
             ends = opening, closing
+            if Limit.CORNER in ends and same_place(field, points[0], points[-1], 1e-6):
+                continue
             if points[0, -1] > points[-1, -1]:
                 points, ends = points[::-1], ends[::-1]
             inner = points[1:-1] if len(points) > 2 else points.mean(axis=0, keepdims=True)
@@ -116,7 +118,9 @@ def pieces(field: Field, traced: list[list[Mark]]) -> list[Branch]:
             if neutral and not unstable:
                 stability = _nonlinear(field, middle)
             states = field.lift(field.tidy(points))
-            found.append(Branch(points[:, -1], states, states, stability, unstable, ends))
+            found.append(
+                Branch(field.tidy(points)[:, -1], states, states, stability, unstable, ends)
+            )
     return sorted(found, key=lambda b: (b.high.any(axis=0).sum(), b.values[0], b.high.mean()))
 
 

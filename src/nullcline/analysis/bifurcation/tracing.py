@@ -1,6 +1,7 @@
 """Following every branch of equilibria through its seeds, and cutting it at its special points."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -190,6 +191,15 @@ def _events(field: Field, arc: Arc) -> list[Mark]:
     return [*before, mark, *(_crossings(field, arc, top + gap, 1.0) if top < 1 - gap else [])]
 
 
+def _eigenvalue(places: list[int], node: Node) -> complex:
+    values = spectrum(node.slopes[:, :-1])[places]
+    return complex(values[np.abs(values.real).argmax()])
+
+
+def _real_part(places: list[int], node: Node) -> float:
+    return _eigenvalue(places, node).real
+
+
 def _crossings(field: Field, arc: Arc, low: float, high: float) -> list[Mark]:
     """Where eigenvalues cross the imaginary axis. A neutral saddle has none that does."""
     ends = [spectrum(arc.at(fraction).slopes[:, : field.size]) for fraction in (low, high)]
@@ -199,17 +209,12 @@ def _crossings(field: Field, arc: Arc, low: float, high: float) -> list[Mark]:
     found: list[tuple[float, Mark]] = []
     for rank in range(fewer, more):
         # Eigenvalues that stay on the axis lie between those that cross it and those that do not.
-        places = (rank, min(rank + neutral, field.size - 1))
-
-        def crossing(node: Node, places: tuple[int, int] = places) -> complex:
-            values = spectrum(node.slopes[:, : field.size])
-            return complex(max(values[list(places)], key=lambda value: abs(value.real)))
-
-        fraction = arc.root(lambda node: crossing(node).real, low, high)
+        places = [rank, min(rank + neutral, field.size - 1)]
+        fraction = arc.root(partial(_real_part, places), low, high)
         if any(abs(fraction - other) < 1e-5 for other, _ in found):
             continue
         node = arc.at(fraction)
-        value, swing = crossing(node), abs(ends[0][rank].real) + abs(ends[1][rank].real)
+        value, swing = _eigenvalue(places, node), abs(ends[0][rank].real) + abs(ends[1][rank].real)
         if abs(value.real) > 0.01 * swing:
             mark = Mark(node.point, Limit.CORNER)
         elif abs(value.imag) > 1e-4 * swing + 1e-7 * np.abs(ends[0]).max():

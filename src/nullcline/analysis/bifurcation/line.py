@@ -1,0 +1,116 @@
+"""The bifurcation diagram in one parameter."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime, remaining, share
+from nullcline.algebra.worker import bounded
+from nullcline.analysis.bifurcation.borders import Survey, survey
+from nullcline.analysis.bifurcation.field import Field
+from nullcline.analysis.bifurcation.framing import frame_states
+from nullcline.analysis.bifurcation.plane import NO_TIME
+from nullcline.analysis.bifurcation.results import Bifurcation, Branch, Diagram, Event, Limit
+from nullcline.analysis.bifurcation.seeds import scaled_to, searched
+from nullcline.analysis.bifurcation.steady import (
+    Special,
+    agrees,
+    pieces,
+    special_points,
+    trace_sampled,
+)
+from nullcline.analysis.bifurcation.tracing import Mark, trace_all
+from nullcline.formats.ranges import Span
+from nullcline.model.evidence import Evidence
+
+_CONTINUUM = "The model has a curve or surface of equilibria, which the diagram leaves out."
+_STALLED = "A branch could not be followed to its end, so part of it may be missing."
+_CASCADE = "The period keeps doubling, as on a route to chaos, and later doublings are left out."
+
+
+def line_diagram(
+    field: Field,
+    span: Span,
+    cycles: bool,
+    orbits: bool,
+    announce: Callable[[str], None],
+) -> Diagram:
+    """The branches of equilibria, then those of cycles and the orbit diagram if they are wanted."""
+    announce("Following equilibria")
+    setting, model, exact = field.setting, field.setting.model, None
+    if setting.rational:
+        with suppress(OutOfTime), share(0.25, at_most=5.0):
+            exact = bounded(survey, setting, span.low, span.high, small=setting.small)
+    field, traced, continuum = _equilibria(field, exact)
+    complete = Evidence.NUMERICAL if remaining() > 0 else Evidence.UNDECIDED
+    notes = [_CONTINUUM] if continuum else []
+    notes += [NO_TIME] if complete is Evidence.UNDECIDED else []
+    branches = pieces(field, traced)
+    special = special_points(field, traced, exact.borders if exact else ())
+    points = [own.bifurcation for own in special]
+    if exact and agrees(branches, exact):
+        complete = Evidence.PROVED
+    if cycles and field.size > 1:
+        with share(0.6 if orbits else 1.0):
+            more, events, remarks = _cycles(field, special, announce)
+        branches, points, notes = branches + more, points + events, notes + remarks
+    peaks = None
+    if orbits:
+        from nullcline.analysis.bifurcation.orbits import orbit_diagram
+
+        peaks, whole = orbit_diagram(field, branches, lambda: announce("Recording peaks"))
+        notes += [] if whole else [NO_TIME]
+    if any(Limit.STALLED in branch.ends for branch in branches):
+        notes.append(_STALLED)
+    points.sort(key=lambda point: (float(f"{point.value:.9g}"), *point.state.values()))
+    borders = exact.borders if exact and complete is Evidence.PROVED else ()
+    return Diagram(
+        model,
+        field.names[0],
+        (float(span.low), float(span.high)),
+        tuple(branches),
+        tuple(points),
+        complete,
+        setting.domain,
+        frame_states(model, branches, points, peaks),
+        tuple(dict.fromkeys(border.polynomial for border in borders)),
+        peaks,
+        tuple(dict.fromkeys(notes)),
+    )
+
+
+def _equilibria(field: Field, exact: Survey | None) -> tuple[Field, list[list[Mark]], bool]:
+    """The field at its equilibria's scale, their branches, and whether there is a continuum."""
+    if exact is None:
+        known, continuum = searched(field)
+        field, traced = scaled_to(field, known), []
+        with suppress(OutOfTime):
+            traced = trace_sampled(field, known)
+        return field, traced, continuum
+    rows = [[*states, census.value] for census in exact.censuses for states in census.states]
+    seeds = np.reshape(rows, (-1, field.size + 1))
+    seeds = seeds[(field.margins(seeds) >= 0).all(axis=1)]
+    field = scaled_to(field, seeds[:, :-1])
+    return field, trace_all(field, seeds), exact.continuum
+
+
+def _cycles(
+    field: Field, special: list[Special], announce: Callable[[str], None]
+) -> tuple[list[Branch], list[Bifurcation], list[str]]:
+    from nullcline.analysis.bifurcation.periodic import CycleBranches
+
+    def tick() -> None:
+        announce(f"Following cycles: branch {len(search.walks) + 1}")
+
+    search = CycleBranches(field, special, tick)
+    search.find()
+    folds = {
+        s.bifurcation.value: s.bifurcation.exact
+        for s in special
+        if s.bifurcation.kind is Event.FOLD
+    }
+    points = [replace(point, exact=folds.get(point.value)) for point in search.points()]
+    notes = [_CASCADE] * search.cascade + [NO_TIME] * search.cut_short
+    return search.branches(), points, notes

@@ -1,0 +1,188 @@
+"""All the branches of cycles that can be reached, each once."""
+
+import itertools
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nullcline.algebra.budget import OutOfTime, checkpoint, share
+from nullcline.analysis.bifurcation import births
+from nullcline.analysis.bifurcation.collocation import Cycle
+from nullcline.analysis.bifurcation.entries import Entry, holds, rest_entry
+from nullcline.analysis.bifurcation.field import Field
+from nullcline.analysis.bifurcation.results import Bifurcation, Branch, Criticality, Event, Limit
+from nullcline.analysis.bifurcation.steady import Special
+from nullcline.analysis.bifurcation.walk import Walk
+from nullcline.analysis.equilibria import Stability
+
+_GENERATIONS = 3
+_SEARCHES = 8
+_SEARCH_SECONDS = 1.0
+_CONNECTIONS = (Event.HOMOCLINIC, Event.HETEROCLINIC)
+
+
+class CycleBranches:
+    """Starts from each Hopf point, then from cycles found directly, and switches branches.
+
+    `cut_short` says that the budget ended, and `cascade` that period doublings were left.
+    """
+
+    def __init__(self, field: Field, special: Sequence[Special], tick: Callable[[], None]) -> None:
+        self.field, self.special, self.tick = field, special, tick
+        self.walks: list[list[Entry]] = []
+        self.cut_short = self.cascade = False
+        self._forks: deque[tuple[Entry, int]] = deque()
+        self._met: list[Entry] = []
+
+    def find(self) -> None:
+        try:
+            hopfs = [s for s in self.special if s.bifurcation.kind is Event.HOPF]
+            for left, hopf in zip(range(len(hopfs), 0, -1), hopfs, strict=True):
+                if not any(walk[-1].point is hopf.point for walk in self.walks):
+                    with share(max(0.4, 0.7 / left)):
+                        self._from(rest_entry(hopf), births.at_hopf(self.field, hopf.point), 0)
+            with suppress(OutOfTime), share(0.6):
+                self._switch()
+            self._search()
+            self._switch()
+        except OutOfTime:
+            self.cut_short = True
+        self.cut_short |= any(Limit.BUDGET in (w[0].end, w[-1].end) for w in self.walks)
+
+    def _walk(self, cycle: Cycle, length: float, generation: int) -> list[Entry]:
+        entries = list(map(self._snapped, Walk(cycle, self.special, self.tick).run(length)))
+        for entry in entries:
+            if entry.end in (Event.PERIOD_DOUBLING, Event.BRANCH) and entry.cycle:
+                # Unstable cycles can fork without end, and none of their offspring is ever seen.
+                visible = abs(entry.cycle.multipliers[0]) < 1.1
+                if self.field.size > 2 and (visible or not generation):
+                    self._forks.append((entry, generation + 1))
+        last = entries[-1]
+        if last.end in (Event.PERIOD_DOUBLING, Event.BRANCH, Limit.DOMAIN):
+            known = (e for walk in self.walks for e in walk if e.cycle and isinstance(e.end, Event))
+            if parent := next((e for e in known if self._joins(last, e)), None):
+                entries[-1] = replace(parent, period=last.period, cycle=None)
+                self._met.append(parent)
+        return entries
+
+    def _snapped(self, entry: Entry) -> Entry:
+        """A crossing with the family of a degenerate Hopf point, at that point's sharper value."""
+        for special in self.special if entry.end is Event.BRANCH and entry.cycle else ():
+            hopf = special.bifurcation
+            near = abs(hopf.value - entry.value) < 1e-5 * self.field.span[0]
+            if near and hopf.criticality is Criticality.DEGENERATE:
+                return replace(
+                    entry, value=hopf.value, point=np.append(entry.point[:-1], hopf.value)
+                )
+        return entry
+
+    def _joins(self, last: Entry, parent: Entry) -> bool:
+        turns = 2 if parent.end is Event.PERIOD_DOUBLING else 1
+        level = abs(last.value - parent.value) < 1e-4 * self.field.span[0]
+        return level and last.gap(replace(parent, period=turns * parent.period)) < 0.02
+
+    def _from(self, origin: Entry, cycle: Cycle | None, generation: int) -> None:
+        if cycle is not None and self.field.low[0] < cycle.loop.parameter < self.field.high[0]:
+            self.walks.append([origin, *self._walk(cycle, 3e-3, generation)])
+
+    def _switch(self) -> None:
+        while self._forks:
+            checkpoint()
+            fork, generation = self._forks.popleft()
+            if fork in self._met or fork.cycle is None:
+                continue
+            if generation > _GENERATIONS:
+                self.cascade |= fork.end is Event.PERIOD_DOUBLING
+            elif fork.end is Event.PERIOD_DOUBLING:
+                origin = replace(fork, period=2 * fork.period, cycle=None)
+                self._from(origin, births.twice_around(fork.cycle), generation)
+            else:
+                for cycle in births.across(fork.cycle):
+                    self._from(replace(fork, cycle=None), cycle, generation)
+
+    def _search(self) -> None:
+        for value in self._values():
+            checkpoint()
+            self.tick()
+            with share(0.3, at_most=_SEARCH_SECONDS):
+                orbits = births.found_at(self.field, value)
+            for orbit in sorted(orbits, key=lambda orbit: orbit.period):
+                cycle = births.from_samples(self.field, value, orbit)
+                if cycle is not None and self._is_new(Entry.of(cycle)):
+                    with share(0.5):
+                        self._both_ways(cycle)
+
+    def _is_new(self, entry: Entry) -> bool:
+        return not any(holds(walk, entry) for walk in self.walks)
+
+    def _both_ways(self, cycle: Cycle) -> None:
+        # A window in chaos has a cascade of its own, of which the first doubling is enough.
+        generation = _GENERATIONS if self.cascade else 0
+        with share(0.6):
+            onward = self._walk(cycle, 0.02, generation)
+        if onward[-1].end is Limit.CLOSED:
+            self.walks.append([onward[-1], *onward[1:]])
+        else:
+            back = self._walk(replace(cycle, tangent=-cycle.tangent), 0.02, generation)
+            self.walks.append([*back[::-1], *onward[len(onward) > 1 :]])
+
+    def _values(self) -> list[float]:
+        """One value between each two special points, then more in the longest gaps."""
+        field = self.field
+        cuts = np.unique([*field.low, *field.high, *(s.point[-1] for s in self.special)])
+        gaps = [(a, b) for a, b in itertools.pairwise(cuts) if b - a > 1e-3 * field.span[0]]
+        values = []
+        for low, high in sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_SEARCHES]:
+            count = max(1, round((_SEARCHES - 2) * (high - low) / field.span[0]))
+            parts = (np.arange(count) + 0.53) / count
+            values += [float(f"{value:.12g}") for value in low + (high - low) * parts]
+        return values
+
+    def branches(self) -> list[Branch]:
+        """The branches, cut at their special points so that each has one stability."""
+        found = []
+        for walk in self.walks:
+            cuts = [(k, entry.end) for k, entry in enumerate(walk) if entry.end is not None]
+            for (first, opening), (last, closing) in itertools.pairwise(cuts):
+                part, ends = walk[first : last + 1], (opening, closing)
+                if part[0].value > part[-1].value:
+                    part, ends = part[::-1], ends[::-1]
+                counts = Counter(entry.unstable for entry in part[1:-1] or part)
+                unstable = counts.most_common(1)[0][0]
+                stability = {-1: Stability.NEUTRAL, 0: Stability.STABLE}.get(unstable)
+                values, periods = np.array([(entry.value, entry.period) for entry in part]).T
+                low, high = np.array([(entry.low, entry.high) for entry in part]).swapaxes(0, 1)
+                stability = stability or Stability.UNSTABLE
+                found.append(Branch(values, low, high, stability, max(0, unstable), ends, periods))
+        return found
+
+    def points(self) -> list[Bifurcation]:
+        """The bifurcations of cycles. Mirror images that end at one saddle share their point."""
+        field, kept = self.field, list[Entry]()
+        special = (e for walk in self.walks for e in walk if isinstance(e.end, Event))
+        for entry in sorted(special, key=lambda entry: entry.cycle is None):
+            if entry.end is Event.PERIOD_DOUBLING and entry.cycle is None:
+                entry = replace(entry, period=entry.period / 2)
+            if (entry.high > entry.low).any() and not any(self._same(entry, e) for e in kept):
+                kept.append(entry)
+        points = []
+        for entry in kept:
+            assert isinstance(entry.end, Event)
+            point = Bifurcation(entry.end, field.values(entry.point), field.state(entry.point))
+            if entry.end not in _CONNECTIONS:
+                sides = zip(entry.low.tolist(), entry.high.tolist(), strict=True)
+                extent = dict(zip(point.state, sides, strict=True))
+                point = replace(point, period=entry.period, range=extent)
+            points.append(point)
+        return points
+
+    def _same(self, first: Entry, second: Entry) -> bool:
+        units = self.field.units(first.point)
+        if first.end is not second.end or abs(first.value - second.value) > 1e-5 * units[-1]:
+            return False
+        if first.end in _CONNECTIONS:
+            return bool((np.abs(first.point - second.point) < 1e-3 * units).all())
+        return first.gap(second) < 0.01

@@ -1,0 +1,70 @@
+"""The command `bifurcate`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nullcline.cli.application import app, tell
+from nullcline.cli.destination import FIGURES, Destination
+from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, View, load_model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@app.command()
+def bifurcate(
+    source: Source,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="a=0..1", help="A parameter and its range. Give one or two."),
+    ],
+    cycles: Annotated[bool, typer.Option(help="Follow the branches of cycles too.")] = True,
+    orbits: Annotated[
+        bool, typer.Option("--orbits", help="Add the orbit diagram, which shows chaos.")
+    ] = False,
+    values: Values = None,
+    start: Start = None,
+    view: View = None,
+    budget: Budget = None,
+    as_json: Json = False,
+    output: Output = None,
+) -> None:
+    """Every branch of equilibria and cycles as a parameter varies, or the curves in two.
+
+    The diagram can be written as a figure, a report or a table (.csv).
+    """
+    destination = Destination(as_json, output, extra=(*FIGURES, ".csv"))
+    model = load_model(source, values, start, view)
+    from nullcline.analysis import bifurcation
+    from nullcline.formats.ranges import varied
+    from nullcline.report.answers.bifurcation import diagram_csv
+
+    with _status() as progress:
+        found = bifurcation.bifurcate(
+            model, varied(vary), cycles=cycles, orbits=orbits, budget=budget, progress=progress
+        )
+
+    def figure() -> "Figure":
+        from nullcline.figures.bifurcation import bifurcation_figure
+
+        return bifurcation_figure(found, title=True)
+
+    destination.deliver(found, figure, {".csv": lambda: diagram_csv(found)})
+    for note in found.notes if as_json else ():
+        tell(f"note: {note}")
+
+
+@contextmanager
+def _status() -> Iterator[Callable[[str], None] | None]:
+    """A line on standard error that says what is going on, if that is a terminal."""
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_interactive:
+        yield None
+        return
+    with console.status("Reading the model") as status:
+        yield status.update

@@ -1,0 +1,115 @@
+"""The answer of `bifurcate`, as JSON and as a table."""
+
+import csv
+import io
+from collections.abc import Iterator
+
+from nullcline.analysis.bifurcation import Bifurcation, Branch, Curve, Diagram, PlaneDiagram
+from nullcline.model.model import Model
+from nullcline.report.answers.encoding import Answer, fields
+from nullcline.report.tables import heading
+
+
+@fields.register
+def _diagram(result: Diagram) -> Answer:
+    model, orbits = result.model, result.orbits
+    return {
+        "vary": {result.parameter: result.span},
+        "branches": [_branch(model, branch) for branch in result.branches],
+        "points": [_point(model, point) for point in result.points],
+        "complete": result.complete,
+        "view": result.view,
+        "orbits": orbits and {name: vars(peaks) for name, peaks in orbits.items()},
+        "notes": result.notes,
+    }
+
+
+@fields.register
+def _plane(result: PlaneDiagram) -> Answer:
+    model = result.model
+    return {
+        "vary": result.spans,
+        "branches": [_curve(result, curve) for curve in result.branches],
+        "points": [_point(model, point) for point in result.points],
+        "regimes": [vars(zone) for zone in result.regimes],
+        "complete": result.complete,
+        "notes": result.notes,
+    }
+
+
+def _branch(model: Model, branch: Branch) -> Answer:
+    low, high = (dict(zip(model.states, s.T, strict=True)) for s in (branch.low, branch.high))
+    shape = {"min": low, "max": high, "period": branch.periods}
+    return {
+        "kind": branch.kind,
+        "stability": branch.stability,
+        "unstable": branch.unstable,
+        "ends": branch.ends,
+        "value": branch.values,
+        **({"state": low} if branch.periods is None else shape),
+    }
+
+
+def _curve(result: PlaneDiagram, curve: Curve) -> Answer:
+    return {
+        "kind": curve.kind,
+        "criticality": curve.criticality,
+        "ends": curve.ends,
+        "values": dict(zip(result.spans, curve.values.T, strict=True)),
+        "state": dict(zip(result.model.states, curve.states.T, strict=True)),
+    }
+
+
+def _point(model: Model, point: Bifurcation) -> Answer:
+    return {
+        "kind": point.kind,
+        **({"value": point.value} if len(point.values) == 1 else {"values": point.values}),
+        "exact": None if point.exact is None else model.text(point.exact),
+        "state": point.state,
+        "criticality": point.criticality,
+        "lyapunov_coefficient": point.coefficient,
+        "period": point.period,
+        "range": point.range,
+        "evidence": point.evidence,
+    }
+
+
+def diagram_csv(result: Diagram | PlaneDiagram) -> bytes:
+    """A row for each point of each branch. The first and last say in `end` why it ends there."""
+    text = io.StringIO()
+    rows = _line_rows(result) if isinstance(result, Diagram) else _plane_rows(result)
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def _ends(branch: Branch | Curve) -> list[str]:
+    return [branch.ends[0], *[""] * (len(branch.values) - 2), branch.ends[1]]
+
+
+def _line_rows(result: Diagram) -> Iterator[list[object]]:
+    states = result.model.states
+    extents = [heading(f"{name} {side}") for side in ("min", "max") for name in states]
+    yield ["branch", "kind", "stability", "end", heading(result.parameter), *extents, "period"]
+    for number, branch in enumerate(result.branches, start=1):
+        for k, end in enumerate(_ends(branch)):
+            numbers = [branch.values[k], *branch.low[k], *branch.high[k]]
+            period = "" if branch.periods is None else float(branch.periods[k])
+            yield [number, branch.kind, branch.stability, end, *map(float, numbers), period]
+    for index, peaks in enumerate((result.orbits or {}).values()):
+        for value, height in zip(peaks.values.tolist(), peaks.heights.tolist(), strict=True):
+            cells = [height if k == len(states) + index else "" for k in range(len(extents))]
+            yield ["", "peak", "", "", value, *cells, ""]
+
+
+def _plane_rows(result: PlaneDiagram) -> Iterator[list[object]]:
+    yield [
+        "branch",
+        "kind",
+        "criticality",
+        "end",
+        *map(heading, [*result.spans, *result.model.states]),
+    ]
+    for number, curve in enumerate(result.branches, start=1):
+        for k, end in enumerate(_ends(curve)):
+            numbers = [*curve.values[k], *curve.states[k]]
+            yield [number, curve.kind, curve.criticality or "", end, *map(float, numbers)]
