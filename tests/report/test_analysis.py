@@ -91,3 +91,11 @@ def test_what_the_budget_does_not_reach_is_named():
 def test_a_regime_without_rest_says_what_its_example_does():
     regimes = nc.find_regimes(nc.load("mutualism"), budget=300)
     assert ["blows up" in regime.meaning for regime in regimes] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("text", "overclaim"),
+    [("x' = x(x - 2)", "will die out"), ("x' = (x - 1)^2; y' = -y", "never come to rest")],
+)
+def test_the_verdict_claims_nothing_for_starts_that_do_otherwise(text, overclaim):
+    assert overclaim not in nc.analyze(nc.parse(text), budget=300).verdict

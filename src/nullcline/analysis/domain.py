@@ -45,8 +45,17 @@ def parameter_conditions(model: Model) -> tuple[sympy.Basic, ...]:
         symbol = model.symbol(name)
         own = [a for a in assumed if a.free_symbols == {symbol}]
         if name not in model.real_names and not _admits_negative(symbol, own):
-            positive.append(symbol > 0)
+            may_vanish = {symbol >= 0, sympy.Le(0, symbol)} & set(own)
+            positive.append(symbol >= 0 if may_vanish else symbol > 0)
     return (*positive, *assumed)
+
+
+def general_conditions(model: Model) -> tuple[sympy.Basic, ...]:
+    """What holds of the parameters when all vary. The model's own values always meet it."""
+    zeros = [model.symbol(name) for name, value in model.values.items() if value.is_zero]
+    weaker = {p > 0: p >= 0 for p in zeros}
+    # An assumption `p > 0` of the user's own repeats the default, and so stays in the result.
+    return tuple(weaker.pop(c, c) for c in parameter_conditions(model.without_values()))
 
 
 def _admits_negative(symbol: sympy.Symbol, assumptions: list[sympy.Basic]) -> bool:

@@ -165,7 +165,7 @@ class Model:
         return replace(
             self,
             values={name: value for name, value in self.values.items() if name not in dropped},
-            real_names=self.real_names | (negative - names_in(self.assumptions)),
+            real_names=self.real_names | negative,
         )
 
     def with_start(self, mapping: Mapping[str, Amount]) -> "Model":

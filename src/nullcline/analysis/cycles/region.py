@@ -10,10 +10,9 @@ from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.polynomials import Ring, is_small
 from nullcline.algebra.signs import possible
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.allowed import allowed_values
 from nullcline.analysis.centers import along
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 
@@ -54,7 +53,7 @@ class Region:
             variables,
             tuple(reduced(rates[name]) for name in free),
             tuple(dict.fromkeys(face for face in faces if face.has(*variables))),
-            allowed_values(model),
+            parameter_conditions(model),
         )
 
     def closure(self) -> "Region":

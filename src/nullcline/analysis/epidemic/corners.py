@@ -8,8 +8,7 @@ import sympy
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.signs import sides
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.allowed import general_conditions
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.domain import general_conditions, known_values
 from nullcline.analysis.epidemic.compartments import dies_with
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

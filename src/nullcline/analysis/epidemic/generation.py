@@ -14,7 +14,6 @@ from nullcline.algebra.inequalities import positive
 from nullcline.algebra.matrices import characteristic, diagonal_blocks
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.allowed import freed
 from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import Compartments, rates_of, without
 from nullcline.analysis.epidemic.corners import require_smooth, while_infected
@@ -109,7 +108,7 @@ def _inverse(matrix: sympy.Matrix) -> sympy.Matrix | None:
 def _provisos(entries: list[sympy.Expr], model: Model) -> tuple[sympy.Basic, ...]:
     """The conditions for these entries to be positive, which the threshold theorem needs."""
     values = known_values(model)
-    given = list(parameter_conditions(freed(model)))
+    given = list(parameter_conditions(model.without_values()))
     names = set().union(*(entry.free_symbols for entry in entries))
     given += [s > 0 for s in names if s.name not in model.parameters]
     found: list[sympy.Basic] = []

@@ -8,8 +8,7 @@ import sympy
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.allowed import general_conditions
-from nullcline.analysis.domain import find_domain, known_values
+from nullcline.analysis.domain import find_domain, general_conditions, known_values
 from nullcline.analysis.invariants.results import Reduction
 from nullcline.analysis.invariants.terms import is_negative
 from nullcline.analysis.invariants.totals import Total, eliminate, find_totals, name_for, names_of

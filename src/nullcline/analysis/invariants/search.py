@@ -10,9 +10,8 @@ from nullcline.algebra.budget import OutOfTime, share, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.allowed import general_conditions
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import find_domain, known_values
+from nullcline.analysis.domain import find_domain, general_conditions, known_values
 from nullcline.analysis.invariants.integrals import are_independent, each_integral, rank
 from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model

@@ -12,8 +12,7 @@ from nullcline.algebra.matrices import determinant
 from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
 from nullcline.algebra.signs import proves
 from nullcline.algebra.worker import bounded
-from nullcline.analysis.allowed import general_conditions
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.domain import general_conditions, known_values
 from nullcline.analysis.invariants.results import Solution
 from nullcline.analysis.invariants.terms import upright
 from nullcline.analysis.invariants.totals import names_of, start_symbol

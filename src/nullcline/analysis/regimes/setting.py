@@ -14,7 +14,6 @@ from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import factored, generators_of, is_small
 from nullcline.algebra.signs import sides
 from nullcline.algebra.worker import bounded
-from nullcline.analysis.allowed import freed
 from nullcline.analysis.conservation import Level, find_level, linear_laws
 from nullcline.analysis.domain import Domain, find_domain, known_values, parameter_conditions
 from nullcline.model.errors import InputError, listing
@@ -192,7 +191,7 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
                 f"There is no value at which to hold {listing(lacking)}.",
                 f"Give one with --set {lacking[0]}=1, or add {lacking[0]} to the free parameters.",
             )
-    model = freed(model, names)
+    model = model.without_values(names)
     domain, level, totals = find_domain(model), None, tuple[str, ...]()
     settled = False
     with suppress(OutOfTime), share(0.3):

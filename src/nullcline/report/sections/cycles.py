@@ -42,7 +42,8 @@ def cycles_sentence(result: Cycles) -> Text:
     model, proof = result.model, result.ruled_out
     if proof is not None:
         whatever = ", whatever the parameters" if model.missing else ""
-        return ["There is no closed orbit ", where(model, proof.region), whatever, "."]
+        opening = "On the level set there" if result.level else "There"
+        return [f"{opening} is no closed orbit ", where(model, proof.region), whatever, "."]
     if model.missing:
         example = Code(f"--set {model.missing[0]}=1")
         return ["No proof rules out cycles for all parameters. Give values, as in ", example, "."]
@@ -221,7 +222,7 @@ def _family(result: Cycles, family: Family) -> Text:
     model, text = result.model, list[Text]()
     if family.center is not None:
         verb = "are closed" if family.evidence is Evidence.PROVED else "close to within rounding"
-        text += ["The orbits around ", _center(result, family), f" {verb} ", family.evidence, "."]
+        text += ["The orbits near ", _center(result, family), f" {verb} ", family.evidence, "."]
     if family.period is not None:
         period = number(family.period, _DIGITS)
         if family.exact_period is not None and is_short(model, [family.exact_period]):

@@ -113,7 +113,8 @@ def _vaccination(result: Epidemic) -> list[Block]:
     reduced = chain(Math("(1 - ", "(1 − "), e, Math(r"\,", " "), p, ") ", R0)
     needed = Math(rf"\frac{{{_HERD.latex}}}{{{e.latex}}}", f"({_HERD.text})/{e.text}")
     rule: list[Text] = ["Vaccinating a fraction ", p, f"{several} with a vaccine of efficacy ", e]
-    rule += [" lowers the reproduction number to ", reduced, ". That is below 1 when "]
+    rule += [" lowers the reproduction number to ", reduced, ", if new infections are in "]
+    rule += ["proportion to the susceptible. That is below 1 when "]
     rule += [chain(p, " > ", needed), "."]
     if (steps := result.generation.steps) > 1:
         power = Math(f"1 - 1/R_0^{{{steps}}}", f"1 − 1/R₀^{steps}")

@@ -59,7 +59,8 @@ def regimes_verdict(regimes: Regimes) -> Text:
         return ["No regime was found ", regimes.complete, "."]
     proved, amount = regimes.complete is Evidence.PROVED, count(len(regimes), "regime")
     if len(regimes) == 1:
-        opening = "All values of the parameters give" if proved else "All values tried give"
+        which = "All" if regimes.exceptions == () else "All but exceptional"
+        opening = f"{which} values of the parameters give" if proved else "All values tried give"
         opening = opening if regimes.free else "With no free parameter, there is only"
         return [f"{opening} one regime ", regimes.complete, "."]
     text: list[Text] = [

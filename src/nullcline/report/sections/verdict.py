@@ -119,7 +119,8 @@ def _fates(overview: Overview) -> list[Sentence]:
     if proved is not None and proved.attractions:
         limits = [a.equilibrium for a in proved.attractions if a.equilibrium is not None]
         claim = labeled(global_stability_sentence(proved) or "", Evidence.PROVED)
-        return [claim, _turning(overview) or _meaning(overview, limits)]
+        all_settle = len(limits) == len(proved.attractions)
+        return [claim, _turning(overview) or (_meaning(overview, limits) if all_settle else None)]
     if overview.heteroclinic:
         return [heteroclinic_answer(overview), _local(overview) if equilibria.stable else None]
     if basins is not None:
@@ -190,8 +191,12 @@ def _oscillation(overview: Overview, cycles: Cycles) -> Sentence:
     model = overview.model
     stable = [cycle for cycle in cycles if cycle.stability is Stability.STABLE]
     if len(stable) == 1 and not cycles.families:
+        found = overview.equilibria
+        feasible = found.feasible if found is not None else ()
+        decided = all(e.stability is Stability.UNSTABLE for e in feasible)
+        sure = found is not None and found.complete is Evidence.PROVED and decided
         return [
-            "No equilibrium is stable, and on the cycle ",
+            f"No equilibrium is {'' if sure else 'known to be '}stable, and on the cycle ",
             _swings(model, stable[0].points),
             ".",
         ]
@@ -257,6 +262,8 @@ def _local(overview: Overview) -> list[Text]:
         return ["There are infinitely many equilibria, and no isolated one is known to be stable."]
     if any(e.stability is Stability.UNDECIDED for e in feasible):
         return ["No equilibrium is shown to be stable, but some could not be decided."]
+    if any(e.kind in (Kind.SADDLE_NODE, Kind.DEGENERATE) for e in feasible):
+        return [f"No equilibrium{found} is stable, though some starts may still tend to one."]
     if not feasible:
         opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
         inside = [" with ", conditions(equilibria.model, equilibria.domain.conditions)]
