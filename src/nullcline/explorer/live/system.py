@@ -128,6 +128,7 @@ class LiveFlow:
     def lift(self, points: Points) -> Points:
         return self.evaluate(self.live.lifted, points)
 
+    @np.errstate(invalid="ignore")
     def feasible(self, points: Points, slack: Points) -> Mask:
         """Whether points lie in the domain, or within `slack` of it along each axis."""
         inside = ((points >= -slack) | ~self.live.nonnegative).all(axis=-1)

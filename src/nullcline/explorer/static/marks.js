@@ -7,7 +7,6 @@
  */
 
 const SEGMENTS_AT_ONCE = 16;
-const LONGEST_SEGMENT = 24;
 
 /** Two columns as one array of pairs. @param {Float64Array} xs @param {Float64Array} ys */
 export function paired(xs, ys) {
@@ -35,14 +34,20 @@ export function line(chart, points, { color, width, dashed, arrows = [] }) {
       pen.lineTo(u, v);
       // A long path that crosses itself takes far longer to fill in than its parts do.
       if (!dashed && index % SEGMENTS_AT_ONCE === 0) {
+        const overlap = Math.min(1, 0.7 / Math.hypot(u - u0, v - v0));
         pen.stroke();
         pen.beginPath();
-        pen.moveTo(u - (u - u0) / 8, v - (v - v0) / 8);
+        pen.moveTo(u - overlap * (u - u0), v - overlap * (v - v0));
         pen.lineTo(u, v);
       }
-      if (heads.length < arrows.length && chart.holds([u, v])) {
-        length += Math.hypot(u - u0, v - v0);
-        if (length > arrows[heads.length] * unit) heads.push([[u, v], Math.atan2(v - v0, u - u0)]);
+      if (heads.length < arrows.length && (chart.holds([u, v]) || chart.holds([u0, v0]))) {
+        const step = Math.hypot(u - u0, v - v0);
+        length += step;
+        const past = (length - arrows[heads.length] * unit) / step;
+        if (past > 0) {
+          const back = Math.min(1, past);
+          heads.push([[u - back * (u - u0), v - back * (v - v0)], Math.atan2(v - v0, u - u0)]);
+        }
       }
     }
     pen.stroke();
@@ -79,11 +84,12 @@ function visiblePieces(chart, points) {
 
 /** @param {Pair} first @param {Pair} middle @param {Pair} last */
 function hardlyBends(first, middle, last) {
-  const [du, dv] = [last[0] - first[0], last[1] - first[1]];
-  const [mu, mv] = [middle[0] - first[0], middle[1] - first[1]];
-  const [whole, part] = [du * du + dv * dv, mu * mu + mv * mv];
-  const off = du * mv - dv * mu;
-  return part < 1 || (part <= whole && whole < LONGEST_SEGMENT ** 2 && off * off < 0.02 * whole);
+  const [du, dv] = [middle[0] - first[0], middle[1] - first[1]];
+  const [su, sv] = [last[0] - middle[0], last[1] - middle[1]];
+  // An arc strays from its chord by about a quarter of this, over the length of the last step.
+  const turn = du * sv - dv * su;
+  const onward = du * su + dv * sv > 0;
+  return du * du + dv * dv < 1 || (onward && turn * turn < 0.3 * (su * su + sv * sv));
 }
 
 /** Add an arrowhead to the path. @param {Chart} chart @param {Pair} middle @param {number} angle */
