@@ -100,13 +100,15 @@ class Draft:
             origins=origins,
             decimals=frozenset(lowering.numbers),
         )
-        model = Model(system, self.title, values=values, labels=self.labels)
+        model = Model(system, self.title, values=values)
         for name, ends in self.views.items():
             try:
                 model = model.with_view({name: [lowering.formula(end) for end in ends]})
             except InputError as error:
                 self.note(f"the range of {name} is not used. {error.problem}")
-        return replace(model, notes=tuple(self.notes))
+        used = {*rates, *values, *definitions, *model.parameters}
+        labels = {name: label for name, label in self.labels.items() if name in used}
+        return replace(model, notes=tuple(self.notes), labels=labels)
 
     def _claim(self, name: str, at: Token) -> None:
         if name in self._claims:
