@@ -35,11 +35,10 @@ def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
         words = {(">", 0): "all states positive", (">=", 0): "no state negative"}
         if phrase := words.get((signs[0].rel_op, signs[0].rhs)):
             return ["Every start with ", series([*laws, phrase])]
-    return [
-        "Every start with ",
-        series(laws),
-        [" and ", start_range(result, starts)] if starts else "",
-    ]
+    if len(starts) < 2 or len(result.axes) == 1:
+        bounds = [start_range(result, starts)] if starts else []
+        return ["Every start with ", series([*laws, *bounds])]
+    return ["Every start with ", [[law, ", "] for law in laws], start_range(result, starts)]
 
 
 def start_range(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
