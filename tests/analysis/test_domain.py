@@ -40,3 +40,9 @@ def test_conservation_laws_have_no_needless_negative_weights():
     model = nc.parse("E' = -a E S + (b + k) C; S' = -a E S + b C; C' = a E S - (b + k) C; P' = k C")
     laws = linear_laws(model.rates, model.variables, model.symbol("t"))
     assert set(laws) == {model.formula("E + C"), model.formula("S + C + P")}
+
+
+def test_a_plain_total_is_preferred_to_weighted_sums():
+    model = nc.parse("S' = -S I; I' = S I - 1.1 I; R' = I; D' = 0.1 I")
+    laws = linear_laws(model.rates, model.variables, model.symbol("t"))
+    assert len(laws) == 2 and laws[0] == model.formula("S + I + R + D")

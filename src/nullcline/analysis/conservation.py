@@ -76,6 +76,15 @@ def linear_laws(
         ratios = [a / b for a, b in zip(laws[i], laws[j], strict=True) if a != 0 and b != 0]
         mixes = [(laws[i] - ratio * laws[j]).applyfunc(factored) for ratio in ratios]
         laws[i] = min([laws[i], *mixes], key=faults)
+    # A plain total says more than the weighted sums that it is made of.
+    weighted = [k for k, law in enumerate(laws) if len(set(law) - {0}) > 1]
+    if len(laws) > 1 and weighted and vanishes(sympy.Add(*rates)):
+        total = sympy.ones(len(rates), 1)
+        for k in weighted:
+            trial = [total, *laws[:k], *laws[k + 1 :]]
+            if sympy.Matrix.hstack(*trial).rank() == len(laws):
+                laws = trial
+                break
     sums = []
     for law in laws:
         first = next(w for w in law if w != 0)
