@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from nullcline.analysis.basins import Basins as Basins
     from nullcline.analysis.basins import map_basins as map_basins
+    from nullcline.analysis.bifurcation import Diagram as Diagram
+    from nullcline.analysis.bifurcation import PlaneDiagram as PlaneDiagram
+    from nullcline.analysis.bifurcation import bifurcate as bifurcate
     from nullcline.analysis.chaos import Spectrum as Spectrum
     from nullcline.analysis.chaos import lyapunov_spectrum as lyapunov_spectrum
     from nullcline.analysis.cycles import Cycles as Cycles
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
     from nullcline.analysis.equilibria import Equilibria as Equilibria
     from nullcline.analysis.equilibria import Equilibrium as Equilibrium
     from nullcline.analysis.equilibria import find_equilibria as find_equilibria
+    from nullcline.analysis.fitting import Fit as Fit
+    from nullcline.analysis.fitting import fit as fit
     from nullcline.analysis.global_stability import GlobalStability as GlobalStability
     from nullcline.analysis.global_stability import find_global_stability as find_global_stability
     from nullcline.analysis.invariants import Invariants as Invariants
@@ -31,6 +36,7 @@ if TYPE_CHECKING:
     from nullcline.analysis.regimes import find_regimes as find_regimes
     from nullcline.analysis.scaling import Scaling as Scaling
     from nullcline.analysis.scaling import nondimensionalize as nondimensionalize
+    from nullcline.analysis.scipy_functions import to_scipy as to_scipy
     from nullcline.analysis.simulation import Ensemble as Ensemble
     from nullcline.analysis.simulation import Run as Run
     from nullcline.analysis.simulation import simulate as simulate
@@ -42,6 +48,9 @@ if TYPE_CHECKING:
     from nullcline.figures import plot as plot
     from nullcline.figures import portrait as portrait
     from nullcline.formats.language import parse as parse
+    from nullcline.formats.python.expressions import from_sympy as from_sympy
+    from nullcline.formats.python.functions import from_function as from_function
+    from nullcline.formats.writing import save as save
     from nullcline.library import catalog as catalog
     from nullcline.library import load as load
     from nullcline.model.errors import InputError as InputError
@@ -52,20 +61,26 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "analysis.basins": "Basins map_basins",
+    "analysis.bifurcation": "Diagram PlaneDiagram bifurcate",
     "analysis.chaos": "Spectrum lyapunov_spectrum",
     "analysis.cycles": "Cycles find_cycles",
     "analysis.epidemic": "Epidemic analyze_epidemic",
     "analysis.equilibria": "Continuum Equilibria Equilibrium find_equilibria",
+    "analysis.fitting": "Fit fit",
     "analysis.global_stability": "GlobalStability find_global_stability",
     "analysis.invariants": "Invariants find_invariants",
     "analysis.nullclines": "Nullclines find_nullclines",
     "analysis.regimes": "Regimes find_regimes",
     "analysis.scaling": "Scaling nondimensionalize",
+    "analysis.scipy_functions": "to_scipy",
     "analysis.simulation": "Ensemble Run simulate simulate_many",
     "analysis.sweep": "Sweep read_sweep sweep",
     "explorer": "explore",
     "figures": "plot portrait",
     "formats.language": "parse",
+    "formats.python.expressions": "from_sympy",
+    "formats.python.functions": "from_function",
+    "formats.writing": "save",
     "library": "catalog load",
     "model.errors": "InputError",
     "model.evidence": "Evidence",

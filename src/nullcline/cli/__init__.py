@@ -26,6 +26,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     for name in modules("nullcline.cli.commands"):
         import_module(name)
+    app.registered_commands.sort(key=lambda command: getattr(command.callback, "__name__", ""))
     try:
         app(arguments, prog_name="nullcline")
     except InputError as error:
