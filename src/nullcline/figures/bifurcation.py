@@ -42,7 +42,7 @@ def _states(diagram: Diagram) -> list[int]:
     """The states to show, without those that are zero throughout."""
     everything = range(len(diagram.model.states))
     moving = [k for k in everything if any(b.high[:, k].any() for b in diagram.branches)]
-    return (moving or list(everything))[:_MOST_PANELS]
+    return (moving or list(everything))[: 1 if diagram.orbits else _MOST_PANELS]
 
 
 def _panels(diagram: Diagram) -> Axes:
@@ -114,6 +114,8 @@ def _draw_state(ax: Axes, diagram: Diagram, index: int) -> Entries:
     if peaks is not None:
         options: dict[str, Any] = {"color": _COLORS[Stability.STABLE], "markeredgewidth": 0}
         ax.plot(peaks.values, peaks.heights, ".", markersize=1.5, rasterized=True, **options)
+        dots = np.column_stack([peaks.values, peaks.heights])
+        drawn += list(dots[:: 1 + len(dots) // 2000, None])
         entries.append((ax.plot([], [], ".", **options)[0], Words("peaks in the long run")))
     points = [
         (p.kind, p.value, float(f"{p.range[name][1] if p.range else p.state[name]:.7g}"))

@@ -75,7 +75,8 @@ def found_at(field: Field, value: float) -> list[LimitCycle]:
     cycles: list[LimitCycle] = []
     with suppress(OutOfTime, InputError):
         model = field.model_at(np.array([value]))
-        with share(0.4, at_most=0.3):
+        # The interval search can be slow, and what Newton's method finds in its place will do.
+        with share(0.4, at_most=np.inf if field.setting.rational else 0.3):
             equilibria = find_equilibria(model)
         chart = Chart(model, equilibria)
         box = Box.of(frame_chart(chart, equilibria), chart.axes)

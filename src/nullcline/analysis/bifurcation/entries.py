@@ -39,10 +39,10 @@ class Entry:
         extent = loop.extremes()
         return cls(loop.parameter, loop.period, *extent, unstable, top, end, cycle if end else None)
 
-    def gap(self, other: "Entry") -> float:
-        """How unlike two cycles are, in extent and period."""
+    def gap(self, other: "Entry", floor: float = 1e-3) -> float:
+        """How unlike two cycles are, in extent and period. No extent counts as below `floor`."""
         size = self.high - self.low + other.high - other.low
-        size = size + 1e-3 * size.max() + 1e-300
+        size = size + floor * size.max() + 1e-300
         apart = np.abs([self.low - other.low, self.high - other.high]) / size
         return max(float(apart.max()), abs(float(np.log(self.period / other.period))))
 

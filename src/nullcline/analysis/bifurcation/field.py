@@ -51,7 +51,7 @@ class Field:
 
     def evaluate(self, points: Array) -> tuple[Array, Array]:
         """The rates, and their derivatives by states and parameters."""
-        table = self.both(points).reshape(*points.shape[:-1], self.size, -1)
+        table = self.both(points).reshape(*points.shape[:-1], self.size, points.shape[-1] + 1)
         return table[..., 0], table[..., 1:]
 
     def jacobian(self, points: Array) -> Array:

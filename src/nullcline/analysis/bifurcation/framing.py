@@ -15,13 +15,16 @@ def frame_states(
     points: Sequence[Bifurcation],
     peaks: Mapping[str, Peaks] | None = None,
 ) -> dict[str, tuple[float, float]]:
-    """The model's own view of each state, or a range that holds all but the runs to infinity."""
+    """The model's own view of each state, or a range that holds all but the runs to infinity.
+
+    An orbit diagram is framed around its peaks.
+    """
     rows = [np.array([list(point.state.values())]) for point in points]
     rows += [_bulk(branch, side) for branch in branches for side in (branch.low, branch.high)]
     table = np.vstack([np.empty((0, len(model.states))), *rows])
     view = {}
     for name, column in zip(model.states, table.T, strict=True):
-        shown = np.append(column, peaks[name].heights if peaks else [])
+        shown = peaks[name].heights if peaks and len(peaks[name].heights) else column
         shown = shown if len(shown) else np.zeros(1)
         low, high = map(float, model.views.get(name, (shown.min(), shown.max())))
         if high - low <= 1e-9 * abs(high) + 1e-300:

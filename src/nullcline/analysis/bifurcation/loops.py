@@ -42,8 +42,13 @@ class Coordinates:
     @classmethod
     def around(cls, field: Field, states: Array) -> "Coordinates":
         pairs = zip(field.setting.rates, field.setting.variables, strict=True)
-        proportional = [_is_multiple(rate, state) for rate, state in pairs]
-        return cls(field, np.logical_and((states > 0).all(axis=(0, 1)), proportional))
+        signed = field.setting.domain.nonnegative
+        # A state that is fed at zero never comes so near it that the quotient loses its digits.
+        suited = [
+            _is_multiple(rate, x) or (x.name in signed and rate.xreplace({x: sympy.S.Zero}) != 0)
+            for rate, x in pairs
+        ]
+        return cls(field, np.logical_and((states > 0).all(axis=(0, 1)), suited))
 
     def of(self, states: Array) -> Array:
         return np.where(self.logs, np.log(states), states)

@@ -37,8 +37,16 @@ def cycle_events(
             return test(tried[place]) if place in tried else np.nan
 
         place = zero_between(value, 0.0, length, 1e-7 * length)
-        place = place if place in tried else min(tried, key=lambda own: abs(own - place))
-        return place, tried[place]
+        if place in tried:
+            return place, tried[place]
+        # Newton's method is singular at a branch point, so its neighbors stand in for it.
+        for shift in (-0.03, 0.03):
+            value(float(np.clip(place + shift * length, 0.0, length)))
+        near, other = (tried[own] for own in sorted(tried, key=lambda own: abs(own - place))[:2])
+        part = np.clip(np.nan_to_num(np.divide(test(near), test(near) - test(other))), -1, 1)
+        vector = near.loop.vector.copy()
+        vector[-2:] += part * (other.loop.vector[-2:] - vector[-2:])
+        return place, replace(near, loop=near.loop.moved(vector))
 
     def changes(test: Callable[[Cycle], float]) -> bool:
         values = test(before), test(after)

@@ -15,8 +15,8 @@ from nullcline.engine.problem import Problem, System
 from nullcline.engine.program import Array
 from nullcline.engine.single import solve
 
-_VALUES, _BATCHES = 480, 8
-_TRANSIENT, _RECORDED = 200, 60
+_VALUES, _BATCHES = 400, 8
+_TRANSIENT, _RECORDED = 200, 50
 _MOST_STEPS = 200_000
 
 
@@ -90,7 +90,7 @@ def _peaks(field: Field, problem: Problem, start: Array) -> list[Array]:
     solution = solve(problem, start)
     if solution.outcome is not Outcome.COMPLETED:
         return []
-    times = solution.curve.subdivided(8)
+    times = solution.curve.subdivided(5)
     states = field.lift(np.insert(solution.curve(times), field.size, problem.parameters[0], axis=1))
     found = []
     for column in states.T:

@@ -20,7 +20,6 @@ from nullcline.analysis.equilibria import Stability
 
 _GENERATIONS = 3
 _SEARCHES = 8
-_SEARCH_SECONDS = 1.0
 _CONNECTIONS = (Event.HOMOCLINIC, Event.HETEROCLINIC)
 
 
@@ -81,12 +80,19 @@ class CycleBranches:
 
     def _joins(self, last: Entry, parent: Entry) -> bool:
         turns = 2 if parent.end is Event.PERIOD_DOUBLING else 1
-        level = abs(last.value - parent.value) < 1e-4 * self.field.span[0]
-        return level and last.gap(replace(parent, period=turns * parent.period)) < 0.02
+        level = abs(last.value - parent.value) < 3e-4 * self.field.span[0]
+        return level and last.gap(replace(parent, period=turns * parent.period), 0.1) < 0.03
 
     def _from(self, origin: Entry, cycle: Cycle | None, generation: int) -> None:
         if cycle is not None and self.field.low[0] < cycle.loop.parameter < self.field.high[0]:
-            self.walks.append([origin, *self._walk(cycle, 3e-3, generation)])
+            waiting = len(self._forks)
+            entries = self._walk(cycle, 3e-3, generation)
+            if any(map(self._is_new, entries[len(entries) // 2 :][:3])):
+                self.walks.append([origin, *entries])
+                return
+            # The direct search came upon this branch first, and has seen to its forks.
+            while len(self._forks) > waiting:
+                self._forks.pop()
 
     def _switch(self) -> None:
         while self._forks:
@@ -107,7 +113,7 @@ class CycleBranches:
         for value in self._values():
             checkpoint()
             self.tick()
-            with share(0.3, at_most=_SEARCH_SECONDS):
+            with share(0.2):
                 orbits = births.found_at(self.field, value)
             for orbit in sorted(orbits, key=lambda orbit: orbit.period):
                 cycle = births.from_samples(self.field, value, orbit)
@@ -124,7 +130,9 @@ class CycleBranches:
         with share(0.6):
             onward = self._walk(cycle, 0.02, generation)
         if onward[-1].end is Limit.CLOSED:
-            self.walks.append([onward[-1], *onward[1:]])
+            first = next((k for k, entry in enumerate(onward[:-1]) if entry.end), None)
+            around = [*onward[first:-1], *onward[: first + 1]] if first else None
+            self.walks.append(around or [onward[-1], *onward[1:]])
         else:
             back = self._walk(replace(cycle, tangent=-cycle.tangent), 0.02, generation)
             self.walks.append([*back[::-1], *onward[len(onward) > 1 :]])
@@ -181,6 +189,8 @@ class CycleBranches:
 
     def _same(self, first: Entry, second: Entry) -> bool:
         units = self.field.units(first.point)
+        if first.end is second.end is Event.BRANCH:
+            return self._joins(first, second)
         if first.end is not second.end or abs(first.value - second.value) > 1e-5 * units[-1]:
             return False
         if first.end in _CONNECTIONS:

@@ -62,7 +62,9 @@ class _Tracer:
             while end is None:
                 taken = path.step(node, min(length, self._to_station(node)))
                 if taken is None or len(marks) > _MOST_STEPS:
-                    end = Limit.STALLED
+                    # Rates such as √x have no derivative on the edge of the domain.
+                    room = self.field.room(node.point)
+                    end = Limit.DOMAIN if ((room > 0) & (room < 1e-4)).any() else Limit.STALLED
                     break
                 arc, suggested = self._stopped(taken[0]), taken[1]
                 arc, leaving = self._inside(arc)

@@ -69,9 +69,9 @@ class Walk:
                 guess = base.moved(np.append((base.vector + length * tangent)[:-1], edge))
                 found = correct(guess, np.append(np.zeros(len(tangent) - 1), 1.0), tangent)
             turn = _departure(base, tangent, length, found) if found else np.inf
-            if found and turn < 0.35:
+            if found and turn < 0.5:
                 self._record(found, end, at, length)
-                return min(_LONGEST_STEP, length * float(np.clip(0.2 / (turn + 1e-9), 0.6, 1.8)))
+                return min(_LONGEST_STEP, length * float(np.clip(0.27 / (turn + 1e-9), 0.6, 1.8)))
             if end and abs(edge - base.parameter) < 1e-3 * base.units[-1]:
                 return float(self._close(end))
             length /= 2.5
@@ -138,7 +138,7 @@ def _departure(base: Loop, tangent: Array, length: float, found: Cycle) -> float
     miss = base.norm(found.loop.vector - base.vector - length * tangent)
     # Beside a doubled cycle lies its parent, which solves the equations when taken twice around.
     halved = base.norm(found.loop.difference) < 0.2 * base.norm(base.difference)
-    return np.inf if halved or miss > 0.25 * length + 1e-5 else base.norm(found.tangent - tangent)
+    return np.inf if halved or miss > 0.3 * length + 3e-4 else base.norm(found.tangent - tangent)
 
 
 def _sizes(loop: Loop) -> Array:
