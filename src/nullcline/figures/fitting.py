@@ -136,7 +136,9 @@ def _draw_residuals(ax: Axes, result: Fit, shown: Sequence[Series], compact: boo
     for series in shown:
         dots = _dots(result, series.observed, len(series.t))
         ax.plot(series.t, series.residuals, **dots)  # type: ignore[arg-type]
-    reach = 1.2 * max(float(abs(series.residuals).max()) for series in shown) or 1.0
+    # Residuals share one scale, unless each is in the units of a series of its own size.
+    alike = [s for s in result.series if result.noise != "normal" or _size(s) < 3 * _size(shown[0])]
+    reach = 1.2 * max(float(abs(series.residuals).max()) for series in alike) or 1.0
     ax.set_ylim(-reach, reach)
     ax.locator_params(axis="y", nbins=4)
     up = Words(_RESIDUALS.get(result.noise, "deviance\nresidual"))

@@ -17,7 +17,7 @@ LEAST_REFITS = 20
 
 
 def refits(
-    objective: Objective, best: Optimum, precision: Precision, count: int, seed: int
+    objective: Objective, best: Optimum, precision: Precision, sizes: Array, count: int, seed: int
 ) -> Array:
     """A parametric bootstrap, shaped (refits, unknowns), cut short if the budget ends.
 
@@ -27,11 +27,26 @@ def refits(
     chance, noise, freedom = np.random.default_rng(seed), best.noise, precision.freedom
     means = objective.predictor.means(best.point)
     size = precision.residual_error if noise.scaled else math.sqrt(len(means) / freedom)
+    # Where an estimate has run off toward infinity, no descent feels the way back.
+    nearer = np.where(
+        precision.errors > 10 * abs(best.point),
+        best.point.clip(-10 * sizes, 10 * sizes),
+        best.point,
+    )
+    starts = (
+        [best.point]
+        if precision.lost.any() or (nearer == best.point).all()
+        else [best.point, nearer]
+    )
     points = []
     with suppress(OutOfTime):
         for _ in range(count):
             values = noise.draw(means, size, freedom / chance.chisquare(freedom), chance)
-            points.append(replace(objective, values=values).descend(best.point, None, 1e-5, 50)[0])
+            sample = replace(objective, values=values)
+            ends = [sample.descend(start, None, 1e-5, 50)[0] for start in starts]
+            if len(ends) > 1:
+                ends = [min(map(sample.assess, ends), key=lambda end: end.loss).point]
+            points.append(ends[0])
     return np.array(points).reshape(-1, len(best.point))
 
 

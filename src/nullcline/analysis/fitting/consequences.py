@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, checkpoint, share
+from nullcline.analysis.conservation import linear_laws
 from nullcline.analysis.epidemic import find_epidemic
 from nullcline.analysis.fitting.bootstrap import LEAST_REFITS, central
 from nullcline.analysis.fitting.precision import Precision
@@ -17,9 +18,12 @@ from nullcline.analysis.regimes import Regimes, find_regimes
 from nullcline.engine.lowering import lower
 from nullcline.engine.program import Array
 from nullcline.model.errors import InputError, listing
+from nullcline.model.formulas.lowering import start_symbol
 from nullcline.model.model import Model
 
 _LONGEST_TABLE = 12.0
+
+Names = dict[sympy.Symbol, sympy.Expr]
 
 
 def regime_support(
@@ -30,6 +34,11 @@ def regime_support(
     varying = {name: f for name, f in varying.items() if name in fitted.parameters}
     if not fitted.autonomous or not varying:
         return (), []
+    renamed: Names = {}
+    if linear_laws(fitted.rates, fitted.variables, fitted.symbol(fitted.time)):
+        # A conserved total comes from the start, and is as uncertain as that is.
+        fitted, meanings, renamed = _with_named_starts(plan, best)
+        varying |= {symbol.name: meanings[symbol] for symbol in renamed}
     parameters, places = Formulas(list(varying.values()), plan.symbols), []
     try:
         with share(0.6, at_most=_LONGEST_TABLE):
@@ -54,7 +63,14 @@ def regime_support(
         return (), ["The budget ended before the regimes were found."]
     lost = {u.symbol for u, is_lost in zip(plan.unknowns, precision.lost, strict=True) if is_lost}
     deciding = table[home].condition if home is not None else None
-    if len(table) > 1 and lost and (deciding is None or deciding.free_symbols & lost):
+    if (
+        len(table) > 1
+        and lost
+        and (
+            deciding is None
+            or any(varying.get(s.name, s).has(*lost) for s in deciding.free_symbols)
+        )
+    ):
         return (), ["No regime is named, since it may depend on what the data leave open."]
 
     counts, notes = Counter(places), []
@@ -66,10 +82,10 @@ def regime_support(
     return tuple(
         Support(
             _meaning(table, k),
-            table[k].condition,
+            None if (condition := table[k].condition) is None else condition.xreplace(renamed),
             counts[k] / len(places),
             k == home,
-            _border(table, home, k),
+            _border(table, home, k, renamed),
         )
         for k in order
     ), notes
@@ -80,16 +96,16 @@ def _meaning(table: Regimes, index: int) -> str:
     return table[index].meaning.partition(" Numerically, the example")[0]
 
 
-def _border(table: Regimes, one: int | None, other: int) -> sympy.Basic | None:
+def _border(table: Regimes, one: int | None, other: int, renamed: Names) -> sympy.Basic | None:
     shared = [b for b in table.borders if any({*pair} == {one, other} for pair in b.between)]
-    return shared[0].equation if len(shared) == 1 else None
+    return shared[0].equation.xreplace(renamed) if len(shared) == 1 else None
 
 
 def reproduction(
     plan: Plan, best: Array, refits: Array, precision: Precision
 ) -> tuple[Reproduction | None, list[str]]:
     """R₀ of the best fit and of each refit, if the model is an epidemic."""
-    model, meanings = _with_named_starts(plan, best)
+    model, meanings, renamed = _with_named_starts(plan, best)
     epidemic = find_epidemic(model, course=False)
     if epidemic is None or epidemic.r0 is None or (matrix := epidemic.generation.matrix) is None:
         return None, []
@@ -109,20 +125,20 @@ def reproduction(
             u.name for u, lost in zip(plan.unknowns, precision.lost, strict=True) if lost
         )
         return None, [f"R0 is not given, since it depends on what is left open of {names}."]
-    samples, formula = radius(refits), epidemic.r0_formula
-    if formula is not None and not {s.name for s in formula.free_symbols} <= {
-        *plan.model.parameters
-    }:
-        formula = None
+    samples = radius(refits)
+    formula = None if epidemic.r0_formula is None else epidemic.r0_formula.xreplace(renamed)
     low, high = map(float, central(samples))
     return Reproduction(formula, float(radius(best)[0]), low, high, float(np.mean(samples > 1))), []
 
 
-def _with_named_starts(plan: Plan, best: Array) -> tuple[Model, dict[sympy.Symbol, sympy.Expr]]:
-    """The fitted model with a parameter for each estimated start, on which R₀ may depend."""
+def _with_named_starts(plan: Plan, best: Array) -> tuple[Model, Names, Names]:
+    """The fitted model with a parameter for each estimated start, on which answers may depend.
+
+    With it come each parameter as a formula in the unknowns, and the starts' names for readers.
+    """
     fitted = plan.model_at(best)
     meanings, start = dict(plan.parameters), dict(fitted.start)
-    values = dict(fitted.values)
+    values, renamed = dict(fitted.values), {}
     starts = {unknown.symbol for unknown in plan.unknowns if unknown.state is not None}
     totals = any(isinstance(assumption, sympy.Eq) for assumption in fitted.assumptions)
     for state, formula in zip(fitted.states, plan.starts[plan.main], strict=True):
@@ -132,13 +148,19 @@ def _with_named_starts(plan: Plan, best: Array) -> tuple[Model, dict[sympy.Symbo
                 name += "0"
             values[name], start[state] = start[state], sympy.Symbol(name)
             meanings[sympy.Symbol(name)] = formula
+            renamed[sympy.Symbol(name)] = start_symbol(state)
     rates = dict(zip(fitted.states, fitted.rates, strict=True))
     model = Model.from_rates(
         rates,
         time=fitted.time,
         values=values,
         start=start,
+        labels=fitted.labels,
         assumptions=fitted.assumptions,
         real_names=fitted.real_names,
     )
-    return model, {**{sympy.Symbol(name): value for name, value in values.items()}, **meanings}
+    return (
+        model,
+        {**{sympy.Symbol(name): value for name, value in values.items()}, **meanings},
+        renamed,
+    )

@@ -99,7 +99,7 @@ def _completed(plan: Plan, data: Observations, found: Search, count: int, seed: 
     if not all(estimate.profiled for estimate in estimates.values()):
         notes.append("The budget ended early, so some intervals come from standard errors alone.")
     with share(0.6):
-        points = refits(found.objective, best, precision, count, seed)
+        points = refits(found.objective, best, precision, found.sizes, count, seed)
     if len(points) < count:
         notes.append(f"The budget ended after {len(points)} of {count} bootstrap refits.")
         points = points[: len(points) * (len(points) >= LEAST_REFITS)]

@@ -36,7 +36,7 @@ class Proposals:
         guesses = np.array([np.nan if u.guess is None else u.guess for u in self._plan.unknowns])
         if not np.isnan(guesses).all():
             yield self._within(np.where(np.isnan(guesses) | self._seen, self.center, guesses))
-        yield from self._from_slopes()
+        yield from self.from_slopes(self.center)
         yield self.center
 
     def scattered(self, count: int) -> Array:
@@ -59,7 +59,7 @@ class Proposals:
         moved = np.where(point <= low, low + room, np.where(point >= high, high - room, point))
         return self._objective.inside(moved)
 
-    def _from_slopes(self) -> Iterator[Array]:
+    def from_slopes(self, start: Array) -> Iterator[Array]:
         """Parameters at which the rates match the data's slopes, which takes no integration."""
         objective, predictor = self._objective, self._objective.predictor
         free = np.array([unknown.state is None for unknown in self._plan.unknowns])
@@ -80,7 +80,7 @@ class Proposals:
             rates = predictor.system.program.evaluate(times, states, values)
             return np.asarray(((rates - slopes) * weights * self._data.span).ravel())
 
-        first = objective.coordinates(self.center)[free]
+        first = np.clip(objective.coordinates(start), *objective.box)[free]
         # Slopes are noisy, and must not drive a parameter to where the fit cannot feel it.
         reach = (
             np.maximum(objective.box[0][free], first - 5),

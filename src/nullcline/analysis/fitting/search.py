@@ -85,9 +85,12 @@ def _descents(
         yield objective.assess(point)
         yield _descent(objective, point, gradual=False)
         yield _descent(objective, point, gradual=True)
-    for _ in range(_ROUNDS):
+    for turn in range(_ROUNDS):
+        points = list(proposals.scattered(_SCREENED))
+        if turn:
+            points += [p for start in points[:_KEPT] for p in proposals.from_slopes(start)]
         screened = []
-        for point in proposals.scattered(_SCREENED):
+        for point in points:
             checkpoint()
             screened.append(_rough_loss(objective, point))
         screened.sort(key=lambda pair: pair[0])
@@ -126,7 +129,10 @@ def _agreeing(objective: Objective, found: list[Optimum]) -> int:
 
 def _is_close(objective: Objective, found: list[Optimum]) -> bool:
     """Many descents can agree on a flat line through a cycle, which is no reason to stop."""
-    return _unexplained(objective, found) < 0.3
+    best, unexplained = min(found, key=lambda optimum: optimum.loss), _unexplained(objective, found)
+    misses = objective.noise.residuals(objective.values, objective.predictor.means(best.point))[0]
+    patterned = misses[1:] @ misses[:-1] > 0.55 * (misses @ misses)
+    return unexplained < (1e-6 if patterned else 0.3)
 
 
 def _unexplained(objective: Objective, found: list[Optimum]) -> float:

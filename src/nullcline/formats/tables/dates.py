@@ -17,6 +17,7 @@ _EPOCH = datetime(1899, 12, 30)
 _DAY, _HOUR = timedelta(days=1), timedelta(hours=1)
 _DURATION = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _COMPACT = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
+_MONTH_AND_NUMBER = re.compile(r"([^\W\d]{3,9})[-/'](\d\d)")
 _DATE_WORD = re.compile(r"date|datum|fecha|^data$", re.IGNORECASE)
 
 
@@ -80,6 +81,8 @@ def read_times(
         return Times(values, "days" if dated and all(serial) else "")
     if 2 * sum(_hours(value) is not None for value in present) > len(present):
         return _clock(table, column)
+    if all(isinstance(value, str) and _MONTH_AND_NUMBER.fullmatch(value) for value in present):
+        return _dates(table, column, _months(table, column), order, [])
     return _dates(table, column, cells, order, (whole or table).cells(column))
 
 
@@ -92,6 +95,17 @@ def _is_compact(value: Cell, dated: bool) -> bool:
 def _expanded(value: Cell) -> Cell:
     found = _COMPACT.fullmatch(written(value))
     return f"{found[1]}-{found[2]}-{found[3] or 1}" if found else value
+
+
+def _months(table: Table, column: int) -> list[Cell]:
+    """Cells such as Jan-20, a spreadsheet's way to show a month, with their years in full."""
+    cells = table.cells(column)
+    parts = {row: m for row, v in enumerate(cells) if (m := _MONTH_AND_NUMBER.fullmatch(str(v)))}
+    if len({m[1] for m in parts.values()}) <= len({m[2] for m in parts.values()}):
+        row = min(parts)
+        problem = f"{shown(cells[row])} is ambiguous: the number could be a day or a year."
+        raise table.fault(row, column, problem, "Write the date as in 2020-03-31.")
+    return [f"1 {parts[r][1]} {parts[r][2]}" if r in parts else v for r, v in enumerate(cells)]
 
 
 def _hours(value: Cell) -> float | None:

@@ -30,8 +30,10 @@ def decode(data: bytes, source: str, expected: Collection[str]) -> tuple[str, li
     which the `expected` names appear is therefore right for the purpose.
     """
     text, notes = _unicode(data), []
-    if text is None:
-        page = _code_page(data[:_SAMPLE], expected)
+    names = [unicodedata.normalize("NFC", n).casefold() for n in expected if not n.isascii()]
+    named = _page_of_names(data[:_SAMPLE], names, text or "")
+    if text is None or named:
+        page = named or _code_page(data[:_SAMPLE])
         text = data.decode(page, errors="replace")
         notes.append(f"{source} is not in Unicode, and was read in the code page {page}.")
     sample = text[:_SAMPLE]
@@ -57,15 +59,19 @@ def _unicode(data: bytes) -> str | None:
     return _STRAY.sub(lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
-def _code_page(data: bytes, expected: Collection[str]) -> str:
-    names = [unicodedata.normalize("NFC", n).casefold() for n in expected if not n.isascii()]
+def _page_of_names(data: bytes, names: Collection[str], as_unicode: str) -> str | None:
+    """The code page that shows most of the names, if it shows more than Unicode does."""
 
-    def hits(page: str) -> int:
-        text = data.decode(page, errors="replace").casefold()
-        return sum(name in text for name in names)
+    def hits(text: str) -> int:
+        folded = text.casefold()
+        return sum(name in folded for name in names)
 
-    if hits(best := max(_CODE_PAGES, key=hits)):
-        return best
+    counts = {page: hits(data.decode(page, errors="replace")) for page in _CODE_PAGES}
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] > hits(as_unicode) else None
+
+
+def _code_page(data: bytes) -> str:
     # Western text has its accented letters one or two at a time, too few for statistics.
     if not re.search(rb"[\x80-\xff]{3}", data):
         with suppress(UnicodeDecodeError):

@@ -57,6 +57,8 @@ def read_numbers(
                 name = "point" if mark == "." else "comma"
                 problem += f" with a decimal {name}, as the column is read"
                 hint = "Write all its numbers in one way."
+            elif re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", str(value)):
+                hint = "If it is negative, put a minus sign before it."
             raise table.fault(row, column, f"{shown(value)} {problem}.", hint)
         numbers.append(found)
     return numbers

@@ -14,6 +14,11 @@ from nullcline.model.errors import InputError
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_UNPACKED = 10 * MOST_BYTES
 _FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
+_ERROR = re.compile(rb'(<(?:\w+:)?c\s[^>]*?\bt=)"e"')
+_ODS_ERROR = re.compile(rb'(?: office:string-value="")? calcext:value-type="error"')
+_UNCALCULATED = re.compile(
+    rb'<c\s[^>]*?\b(r="\w+")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 _HEAD = 100
 
 
@@ -25,7 +30,7 @@ def read_sheet(
 
     try:
         _check_size(data, source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_errors_as_text(data)))
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         if sheet is not None:
             names = [name for name in book.sheet_names if key(name) == key(sheet)][:1]
@@ -70,6 +75,31 @@ def _check_size(data: bytes, source: str) -> None:
                 width = sum((c - 64) * 26**power for power, c in enumerate(reversed(last)))
                 if width * max(int(number) for _, number in places) > MOST_CELLS:
                     raise too_large(source)
+
+
+def _errors_as_text(data: bytes) -> bytes:
+    """A workbook in which errors and formulas without a result are text.
+
+    The reader gives both as empty cells, which would pass for missing values.
+    """
+    if not data.startswith(SIGNATURES[0]):
+        return data
+
+    def uncalculated(found: re.Match[bytes]) -> bytes:
+        # A formula of type "str" with no result has been calculated, and gave empty text.
+        text = b'<c %s t="str"><v>a formula that was never calculated</v></c>' % found[1]
+        return found[0] if b't="str"' in found[0] else text
+
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            if "worksheets/" in name and name.endswith(".xml"):
+                part = _UNCALCULATED.sub(uncalculated, _ERROR.sub(rb'\1"str"', part))
+            elif name == "content.xml":
+                part = _ODS_ERROR.sub(b"", part)
+            changed.writestr(name, part)
+    return copy.getvalue()
 
 
 def _cells(sheet: Any, source: str) -> list[list[Cell]]:
