@@ -50,7 +50,7 @@ from nullcline.report.typeset import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_UP_TO = Math(r"\,\text{to}\,", " to ")
+_UP_TO = Math(r"\ \text{to}\ ", " to ")
 _MOST_NAMED, _MOST_ROWS, _MOST_STATES = 5, 40, 4
 
 
@@ -177,7 +177,7 @@ def _line(diagram: Diagram, brief: bool) -> list[Block]:
     blocks: list[Block] = [_table(header, rows)]
     if diagram.complete is Evidence.PROVED:
         blocks.append(
-            Paragraph(["No branch of equilibria in the domain is missing ", diagram.complete, "."])
+            Paragraph(["No branch of isolated equilibria is missing ", diagram.complete, "."])
         )
         blocks += [] if brief else _proof(diagram)
     elif diagram.complete is Evidence.NUMERICAL:
