@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: bench demo test lint lint-front-end
+.PHONY: bench demo docs pictures test lint lint-front-end
 
 demo: $(VENV)/installed
 	mkdir -p demo
@@ -23,6 +23,12 @@ lint-front-end: node_modules/.installed
 node_modules/.installed: package.json
 	npm install --silent --no-audit --no-fund
 	touch $@
+
+docs: $(VENV)/installed
+	$(BIN)/mkdocs build --strict
+
+pictures: $(VENV)/installed
+	$(BIN)/python docs/draw.py
 
 # The peers have an environment of their own, so that they never become dependencies.
 bench: build/bench/installed

@@ -47,9 +47,9 @@ if TYPE_CHECKING:
     from nullcline.explorer import explore as explore
     from nullcline.figures import plot as plot
     from nullcline.figures import portrait as portrait
-    from nullcline.formats.language import parse as parse
     from nullcline.formats.python.expressions import from_sympy as from_sympy
     from nullcline.formats.python.functions import from_function as from_function
+    from nullcline.formats.reading import parse as parse
     from nullcline.formats.writing import save as save
     from nullcline.library import catalog as catalog
     from nullcline.library import load as load
@@ -77,7 +77,7 @@ _EXPORTS = {
     "analysis.sweep": "Sweep read_sweep sweep",
     "explorer": "explore",
     "figures": "plot portrait",
-    "formats.language": "parse",
+    "formats.reading": "parse",
     "formats.python.expressions": "from_sympy",
     "formats.python.functions": "from_function",
     "formats.writing": "save",

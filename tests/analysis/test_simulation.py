@@ -126,3 +126,8 @@ def test_many(engine):
 def test_bad_starts_are_refused(starts):
     with pytest.raises(InputError, match="starts"):
         simulate_many(parse("x' = -y; y' = x"), starts, 1)
+
+
+def test_a_value_that_no_rate_uses_can_be_shown():
+    run = simulate(parse("x' = -x; x(0) = 1; C = 3"), until=1, show=["C x"])
+    assert run.values["C x"][0] == 3

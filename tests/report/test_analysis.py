@@ -90,7 +90,7 @@ def test_what_the_budget_does_not_reach_is_named():
 
 def test_a_regime_without_rest_says_what_its_example_does():
     regimes = nc.find_regimes(nc.load("mutualism"), budget=300)
-    assert ["blows up" in regime.meaning for regime in regimes] == [False, True]
+    assert ["blows up" in regime.observed for regime in regimes] == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def evaluator(expressions: sp.Expr | Iterable[sp.Expr], model: Model) -> Evaluat
     single = isinstance(expressions, sp.Expr)
     formulas = [expressions] if single else list(expressions)
     used = set().union(*(getattr(formula, "free_symbols", ()) for formula in formulas))
-    names = [name for name in model.parameters if model.symbol(name) in used]
+    known = dict.fromkeys([*model.parameters, *model.values])
+    names = [name for name in known if model.symbol(name) in used]
     if any(name not in model.values for name in names):
         model.require_values()
     values = np.array([real_value(model.values[name]) for name in names])

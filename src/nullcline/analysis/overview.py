@@ -1,6 +1,6 @@
 """Every analysis that applies to a model, within one budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,11 +66,11 @@ class Overview:
     unfinished: tuple[str, ...] = ()
 
 
-def survey(model: Model, budget: float | None = None) -> Overview:
-    """Run every analysis that applies, the most telling ones first."""
+def survey(model: Model, budget: float | None = None, skip: Collection[str] = ()) -> Overview:
+    """Run every analysis that applies and is not in `skip`, the most telling ones first."""
     with time_limit(budget):
         overview = _phase_plane(model)
-        for name, command, fraction, step in _STEPS:
+        for name, command, fraction, step in (s for s in _STEPS if s[0] not in skip):
             try:
                 with share(fraction):
                     overview = replace(overview, **{name: step(overview)})

@@ -12,7 +12,7 @@ def explore(model: "Model | None" = None) -> "Explorer":
     """The explorer as a notebook widget, open at a model. It needs the `notebook` extra."""
     if find_spec("anywidget") is None:
         raise ModuleNotFoundError(
-            "The widget needs the notebook extra: pip install 'nullcline[notebook]'. "
+            "The widget needs the notebook extra: pip install '.[notebook]' in the project folder. "
             "Outside a notebook, run the command nullcline explore."
         )
     from nullcline.explorer.widget import Explorer

@@ -108,7 +108,7 @@ def _described(regimes: Regimes, index: int, labels: Labels) -> Message:
         "index": index,
         "numeral": numeral(index),
         # What is said of the regime's example would be taken for the page's own values.
-        "meaning": regime.meaning.partition(" Numerically, the example")[0],
+        "meaning": regime.meaning,
         "condition": rich(formula(model, condition)) if short else [],
         "place": place.tolist() if depth.max() > 0.015 * len(square) else None,
     }

@@ -1,6 +1,5 @@
 """The answers that follow a frame once the sliders rest: proofs, cycles, basins, the verdict."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -101,4 +100,5 @@ def basins(request: Request) -> Message:
 
 def words(request: Request) -> Message:
     """The sentences that open the report, less what the map of regimes says."""
-    return {"text": rich(verdict(replace(survey(request.model, _SECONDS), regimes=None)))}
+    overview = survey(request.model, _SECONDS, skip=("invariants", "scaling", "regimes"))
+    return {"text": rich(verdict(overview))}

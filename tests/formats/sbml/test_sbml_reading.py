@@ -174,5 +174,5 @@ def test_refusals_name_the_cause_and_the_line(text, words, line):
 def test_without_libsbml_the_message_says_what_to_install(monkeypatch):
     text = growth("x")
     monkeypatch.setitem(sys.modules, "libsbml", None)
-    with pytest.raises(InputError, match=r"nullcline\[sbml\]"):
+    with pytest.raises(InputError, match=r"pip install \S*\[sbml\]"):
         parse(text)

@@ -63,8 +63,10 @@ def run_long(flow: Flow, start: Array, steps: int, until: float | None = None) -
         is_open = run.behavior in (Behavior.UNDECIDED, Behavior.UNBOUNDED)
         ended = run.solution.cause is not Cause.ARRIVED
         is_enough = taken > steps / 2 and run.section is not None
-        if not is_open or ended or is_enough or remaining() <= 0:
+        if not is_open or ended or is_enough:
             break
+        if remaining() <= 0:
+            return replace(run, behavior=Behavior.UNDECIDED)
         growth = 100 if run.solution.stiff_from is None else 10
         span = _rounded(span * np.clip(1.1 * steps / taken, 2, growth))
     return run

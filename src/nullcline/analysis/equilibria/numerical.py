@@ -1,11 +1,12 @@
 """Equilibria by Newton's method from many starts, for when no proof comes in time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from nullcline.algebra.budget import overtime, remaining, time_limit
 from nullcline.analysis.equilibria.classification import assemble, linear_verdict, rounded_spectrum
 from nullcline.analysis.equilibria.results import Equilibrium
 from nullcline.analysis.equilibria.system import System
@@ -13,6 +14,7 @@ from nullcline.analysis.flow import evaluator
 from nullcline.model.evidence import Evidence
 
 _STEPS = 60
+_SECONDS = 5.0
 _WORK = 400_000
 _SAME = 1e-7
 
@@ -25,19 +27,19 @@ def numerical_search(
     free = [model.states.index(x.name) for x in system.variables]
     limits = np.array([region[name] for name in model.states])
     rates = evaluator(system.rates, model)
-    slopes = evaluator(list(system.jacobian), model)
-    points = _starts(limits, max(20, min(2000, _WORK // size**2)))
+    slopes = _jacobians(system)
+    points = _starts(limits, max(8, min(2000, _WORK // size**2)))
     converged = np.zeros(len(points), dtype=bool)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), overtime(), time_limit(_SECONDS):
         for _ in range(_STEPS):
-            jacobians, values = slopes(points).reshape(-1, size, size), rates(points)
+            jacobians, values = slopes(points), rates(points)
             usable = np.isfinite(np.linalg.slogdet(jacobians)[1] + values.sum(axis=1))
             steps = np.linalg.solve(jacobians[usable], values[usable, :, None])[..., 0]
             points = points[usable]
             points[:, free] -= steps
             scales = np.abs(points[:, free]).max(axis=1, keepdims=True)
             converged = (np.abs(steps) <= 1e-11 * scales).all(axis=1)
-            if converged.all():
+            if converged.all() or remaining() <= 0:
                 break
         points = evaluator(system.coordinates, model)(points[converged])
     points[np.abs(points) < 1e-13 * np.abs(points).max(axis=1, keepdims=True)] = 0.0
@@ -52,10 +54,24 @@ def numerical_search(
     simple = []
     for point in found:
         nudged = point + 1e-6 * np.maximum(np.abs(point), 1e-3 * np.ptp(limits, axis=1).clip(0, 1))
-        jacobian, nearby = slopes([point, nudged]).reshape(2, size, size)
+        jacobian, nearby = slopes(np.array([point, nudged]))
         if _is_simple(jacobian, nearby):
             simple.append(_classify(system, point, jacobian))
     return simple
+
+
+def _jacobians(system: System) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
+    """The Jacobian at each of many points. In a large model nearly all entries are zero."""
+    entries = system.jacobian.todok()
+    rows, columns = np.array(list(entries), dtype=int).reshape(-1, 2).T
+    values, size = evaluator(list(entries.values()), system.model), len(system.variables)
+
+    def at(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        matrices = np.zeros((len(points), size, size))
+        matrices[:, rows, columns] = values(points)
+        return matrices
+
+    return at
 
 
 def _is_simple(jacobian: NDArray[np.float64], nearby: NDArray[np.float64]) -> bool:

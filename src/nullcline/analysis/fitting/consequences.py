@@ -93,7 +93,7 @@ def regime_support(
 
 def _meaning(table: Regimes, index: int) -> str:
     """The meaning without its remark on the table's own example, which is not the fitted model."""
-    return table[index].meaning.partition(" Numerically, the example")[0]
+    return table[index].meaning
 
 
 def _border(table: Regimes, one: int | None, other: int, renamed: Names) -> sympy.Basic | None:

@@ -19,15 +19,14 @@ _SECONDS = 1.0
 
 
 def illustrated(regimes: Regimes) -> Regimes:
-    """The regimes, with a sentence on the example added to each meaning that leaves it open."""
+    """The regimes, with a sentence on the example wherever the meaning leaves its fate open."""
     table = list(regimes)
     for index, regime in enumerate(table if len(table) <= _MOST_REGIMES else ()):
         if not regime.continua and all(m.stability != Stability.STABLE for m in regime.equilibria):
             with suppress(OutOfTime, InputError), share(0.5, at_most=_SECONDS):
                 checkpoint()
                 if clause := _behavior(regimes.example(index)):
-                    meaning = f"{regime.meaning} Numerically, the example {clause}."
-                    table[index] = replace(regime, meaning=meaning)
+                    table[index] = replace(regime, observed=f"Numerically, the example {clause}.")
     return replace(regimes, regimes=tuple(table))
 
 

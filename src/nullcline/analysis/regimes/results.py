@@ -86,6 +86,7 @@ class Regime:
     """Values of the parameters with the same feasible equilibria, each equally unstable.
 
     `condition` is None where no formula for the region was found. `witness` is a point in it.
+    Where no equilibrium is stable, `observed` may say what happens at the witness.
     """
 
     condition: sympy.Basic | None
@@ -93,6 +94,7 @@ class Regime:
     meaning: str
     equilibria: tuple[Member, ...]
     continua: tuple[Stretch, ...] = ()
+    observed: str = ""
 
 
 class Change(StrEnum):

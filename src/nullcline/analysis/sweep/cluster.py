@@ -23,7 +23,7 @@ def on_cluster(job: Job, chunks: Iterable[range], scheduler: Any) -> Finished:
     if find_spec("distributed") is None:
         raise InputError(
             "A scheduler needs Dask distributed, which is not installed.",
-            'Run pip install "nullcline[cluster]".',
+            'Run pip install ".[cluster]" in the project folder.',
         )
     from distributed import Client, KilledWorker
     from distributed.client import ClosedClientError

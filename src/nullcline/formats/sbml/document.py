@@ -111,6 +111,6 @@ def _libsbml() -> Any:
     except ImportError:
         raise InputError(
             "Reading SBML needs python-libsbml, which is not installed.",
-            'Install it with pip install "nullcline[sbml]".',
+            'Install the sbml extra: run pip install ".[sbml]" in the project folder.',
         ) from None
     return libsbml

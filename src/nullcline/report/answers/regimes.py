@@ -35,6 +35,7 @@ def _regime(result: Regimes, regime: Regime) -> Answer:
         "condition": _text(result.model, regime.condition),
         "witness": {name: float(value) for name, value in regime.witness.items()},
         "meaning": regime.meaning,
+        "observed": regime.observed,
         "equilibria": [
             {
                 "family": member.family,

@@ -107,8 +107,10 @@ def _section(
     cases: Block = _cases(regimes, shown, short)
     if len(regimes) == 1 and regimes.free:
         example = [" The example has ", _example(regimes, regimes[0]), "."]
-        told = regimes.model.missing or "example" in regimes[0].meaning
-        cases = Paragraph([regimes_verdict(regimes), " ", regimes[0].meaning, example * bool(told)])
+        told = regimes.model.missing or regimes[0].observed
+        cases = Paragraph(
+            [regimes_verdict(regimes), " ", _outcome(regimes[0]), example * bool(told)]
+        )
     details = list[Block]()
     if borders := [b for b in regimes.borders if any(set(p) <= set(shown) for p in b.between)]:
         items = [border_sentence(border, shown, short) for border in borders[:_MOST_ROWS]]
@@ -165,7 +167,7 @@ def _cases(regimes: Regimes, shown: list[int], short: Shorthand) -> Table:
         [
             _numeral(regimes, k),
             _condition(regimes[k].condition, short),
-            regimes[k].meaning,
+            _outcome(regimes[k]),
             _example(regimes, regimes[k]),
         ]
         for k in shown
@@ -182,6 +184,10 @@ def _cases(regimes: Regimes, shown: list[int], short: Shorthand) -> Table:
             f" These are {len(shown)} of the {len(regimes)} regimes; the JSON answer holds all."
         )
     return Table([header[k] for k in kept], [[cells[k] for k in kept] for cells in rows], caption)
+
+
+def _outcome(regime: Regime) -> str:
+    return f"{regime.meaning} {regime.observed}".rstrip()
 
 
 def _condition(condition: sympy.Basic | None, short: Shorthand) -> Text:

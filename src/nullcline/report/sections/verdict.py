@@ -82,7 +82,7 @@ def _each_regime(regimes: Regimes) -> Sentence:
     """What is stable under each condition, if the conditions are few and short."""
     model = regimes.model
     if len(regimes) == 1:
-        return regimes[0].meaning.partition(" Numerically")[0]
+        return regimes[0].meaning
     if len(regimes) > _MOST_NAMED or any(regime.continua for regime in regimes):
         return None
     if not is_legible(model, *(regime.condition for regime in regimes), room=45):
