@@ -81,7 +81,7 @@ def regime_support(
     order = dict.fromkeys(k for k in (home, *(k for k, _ in counts.most_common())) if k is not None)
     return tuple(
         Support(
-            _meaning(table, k),
+            table[k].meaning,
             None if (condition := table[k].condition) is None else condition.xreplace(renamed),
             counts[k] / len(places),
             k == home,
@@ -89,11 +89,6 @@ def regime_support(
         )
         for k in order
     ), notes
-
-
-def _meaning(table: Regimes, index: int) -> str:
-    """The meaning without its remark on the table's own example, which is not the fitted model."""
-    return table[index].meaning
 
 
 def _border(table: Regimes, one: int | None, other: int, renamed: Names) -> sympy.Basic | None:
