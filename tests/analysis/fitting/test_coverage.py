@@ -40,7 +40,7 @@ def r0_coverage(count):
     for seed in range(count):
         data = {"t": t, "I": NOISES["negative-binomial"](chance, means)}
         r0 = fit(OUTBREAK, data, origin=0, noise="negative-binomial", seed=seed, budget=1e4).r0
-        hits += r0.low <= 0.6 * 0.995 / 0.25 <= r0.high
+        hits += r0.low <= 0.6 / 0.25 <= r0.high
     return hits / count
 
 

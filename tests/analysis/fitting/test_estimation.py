@@ -170,7 +170,9 @@ def test_r0_carries_the_uncertainty_of_a_hidden_start():
     data = {"t": t, "I": np.random.default_rng(3).poisson(cases)}
     result = fit("S' = -b S I; I' = b S I - g I", data, noise="poisson", bootstrap=40)
     found = values(result)
-    assert result.r0.value == pytest.approx(found["b"] * found["S(0)"] / found["g"])
+    # At the disease-free state, the whole population is susceptible.
+    everyone = found["S(0)"] + found["I(0)"]
+    assert result.r0.value == pytest.approx(found["b"] * everyone / found["g"])
     assert 2.3 < result.r0.low < 3 < result.r0.high < 3.7
 
 
