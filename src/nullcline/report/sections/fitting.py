@@ -54,7 +54,7 @@ def fit_verdict(result: Fit) -> Text:
 def _on_r0(result: Fit) -> list[Text]:
     if (r0 := result.r0) is None:
         return []
-    named = [] if r0.formula is None else [EQUALS, formula(result.model, r0.formula)]
+    named = [] if r0.formula is None else [EQUALS, _written(result, r0.formula)]
     text: list[Text] = ["The data give ", chain(_R0, *named, ABOUT, number(r0.value, 3))]
     text += [", with a 95% interval from ", number(r0.low, 3), " to ", number(r0.high, 3), ". "]
     if r0.low <= 1 <= r0.high:
@@ -85,7 +85,7 @@ def _on_regimes(result: Fit) -> list[Text]:
     rival = others[0]
     text.append(Strong("The fit lies near a border between regimes"))
     if rival.border is not None:
-        text += [", ", formula(result.model, rival.border)]
+        text += [", ", _written(result, rival.border)]
     text.append(f", so the data do not settle this: {_percent(first.share)} of the bootstrap fits ")
     return [*text, f"agree, but by {_percent(rival.share)} of them, ", _lowered(rival.meaning)]
 
@@ -95,6 +95,12 @@ def _lowered(meaning: str) -> str:
     if meaning.startswith(_SETTLED):
         return f"{meaning.removeprefix(_SETTLED).removesuffix('.')} at equilibrium."
     return meaning[0].lower() + meaning[1:]
+
+
+def _written(result: Fit, expression: sympy.Basic) -> Math:
+    """A formula in which a start such as S(0) is S₀, since a name cannot hold brackets."""
+    names = {s: sympy.Symbol(s.name.replace("(0)", "₀")) for s in expression.free_symbols}
+    return formula(result.model, expression.xreplace(names))
 
 
 def _percent(share: float) -> str:
@@ -158,7 +164,7 @@ def _regimes(result: Fit) -> Section | None:
         return None
 
     def row(regime: Support) -> list[Text]:
-        where = "" if regime.condition is None else formula(result.model, regime.condition)
+        where = "" if regime.condition is None else _written(result, regime.condition)
         legible = isinstance(where, Math) and len(where.text) <= 70
         outcome = [regime.meaning, Strong(" Best fit.") if regime.best else ""]
         return [_percent(regime.share), where if legible else "", outcome]
