@@ -35,11 +35,6 @@ class Equation:
         return as_latex(self._whole, self.taken)
 
     @property
-    def latex_sides(self) -> tuple[str, str]:
-        """The two sides apart, for aligning several equations."""
-        return as_latex(self.left, self.taken), as_latex(self.right, self.taken)
-
-    @property
     def _whole(self) -> tree.Node:
         return tree.Comparison((self.left, self.right), ("=",))
 
