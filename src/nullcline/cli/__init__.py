@@ -32,6 +32,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         tell(f"error: {error}")
         sys.exit(_BAD_INPUT)
+    except OSError as error:
+        tell(
+            f"error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ".")
+        )
+        sys.exit(1)
     except Exception as error:  # noqa: BLE001 (the last resort, which names the fault)
         if os.environ.get("NULLCLINE_DEBUG"):
             traceback.print_exc()

@@ -67,7 +67,10 @@ def _figure(request: Request, suffix: str) -> bytes:
         portrait = with_cycles(portrait, cycles_of(model))
     orbits = [run.points for run in _runs(request)]
     if orbits and len(live.free) == 2:
-        pasts = (paths.within(flow, s, -request.until, box) for s in stage.starts(flow, request))
+        pasts = (
+            paths.within(flow, s, -request.until, box, patient=True)
+            for s in stage.starts(flow, request)
+        )
         orbits = [np.vstack([flow.lift(p[:0:-1]), o]) for p, o in zip(pasts, orbits, strict=True)]
     if orbits:
         columns = [live.names.index(name) for name in portrait.axes]

@@ -54,12 +54,13 @@ def frame(request: Request) -> Message:
         saddles = [
             rest
             for rest, equilibrium in zip(found, equilibria, strict=True)
-            if equilibrium.kind is Kind.SADDLE and box.padded(1).holds(rest.point)
+            if equilibrium.kind is Kind.SADDLE
+            and box.padded(1 if patient else 0.2).holds(rest.point)
         ]
         answer["separatrices"] = [
             {"stable": stable, "points": strokes(_in_domain(flow, [path], box, columns))}
             for saddle in ([] if "separatrices" in hidden else saddles[:_MOST_SADDLES])
-            for path, stable in paths.manifolds(flow, saddle, found, until, box)
+            for path, stable in paths.manifolds(flow, saddle, found, until, box, patient)
         ]
     return answer
 
@@ -89,7 +90,7 @@ def _orbit(
     live = flow.live
     run = paths.forward(flow, start, until, box, patient)
     # With more states, a past that leaves the picture's plane would only tangle it.
-    past = [paths.within(flow, start, -until, box)[::-1]] if len(live.free) == 2 else []
+    past = [paths.within(flow, start, -until, box, patient)[::-1]] if len(live.free) == 2 else []
     if past and flow.feasible(start, 0 * start):
         outside = np.flatnonzero(~flow.feasible(past[0], 1e-9 * box.span))
         past = [past[0][outside.max(initial=-1) + 1 :]]

@@ -99,10 +99,10 @@ def test_competition_is_the_textbook_table():
     regimes = table("competition")
     model = regimes.model
     assert [model.text(regime.condition) for regime in regimes] == [
-        "K1 > b12*K2 and K2 < K1*b21",
-        "K1 < b12*K2 and K2 > K1*b21",
-        "K1 < b12*K2 and K2 < K1*b21",
-        "K1 > b12*K2 and K2 > K1*b21",
+        "K1 > b12*K2 and K2 < b21*K1",
+        "K1 < b12*K2 and K2 > b21*K1",
+        "K1 < b12*K2 and K2 < b21*K1",
+        "K1 > b12*K2 and K2 > b21*K1",
     ]
     assert regimes.current == 3
     assert [model.text(e) for e in regimes.exceptions] == ["b12*b21 = 1"]

@@ -114,7 +114,9 @@ class Arrangement:
         ranks = self._ranks(factor)
         moving = any(name in self.moving or name not in self.ranks for _, name in ranks)
         shape = 0 if base.is_Symbol else 1 if base.is_Add else 2
-        return (factor is sympy.I, bool(ranks), moving, shape, ranks)
+        # Coefficients go before the sizes that they scale, as in b K and γ N.
+        capital = not moving and all(name[0].isupper() for _, name in ranks)
+        return (factor is sympy.I, bool(ranks), moving, shape, capital, ranks)
 
     def _signed(self, term: sympy.Expr, leading: bool = False) -> tuple[str, Node]:
         """A term as its sign and its size."""
