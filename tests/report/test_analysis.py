@@ -99,3 +99,14 @@ def test_a_regime_without_rest_says_what_its_example_does():
 )
 def test_the_verdict_claims_nothing_for_starts_that_do_otherwise(text, overclaim):
     assert overclaim not in nc.analyze(nc.parse(text), budget=300).verdict
+
+
+def test_a_proof_within_the_region_covers_both_sides_of_an_equilibrium():
+    verdict = nc.analyze(nc.parse("k' = 0.2 k^0.3 - 0.05 k; view k = 0..20"), budget=300).verdict
+    assert f"0 < k < 20 tends to {4 ** (1 / 0.7):.4g} [proved]" in verdict
+
+
+def test_the_verdict_on_a_large_model_lists_no_coordinates():
+    chain = "; ".join(f"u{i}' = 1 - u{i}" for i in range(9))
+    verdict = nc.analyze(nc.parse(chain), budget=300).verdict
+    assert verdict == "Starts near the one stable equilibrium come to rest there."

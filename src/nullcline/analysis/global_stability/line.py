@@ -33,7 +33,15 @@ def along_line(region: Region, equilibria: Equilibria) -> tuple[list[Attraction]
     tied = any(math.isclose(a.place, b.place, rel_tol=1e-14) for a, b in pairwise(marks))
     if tied or len(marks) > _MOST_EQUILIBRIA + 2:
         return [], False
-    signs = [_sign(region, equilibria, low, high) for low, high in pairwise(marks)]
+    signs = [_sign(region, equilibria, *pair) for pair in pairwise(marks)]
+    if equilibria.region is not None and signs:
+        # Where nothing is proved all the way to infinity, the region that was searched may do.
+        first, last = (_Mark(sympy.Rational(str(end))) for end in equilibria.region[x.name])
+        if not signs[-1] and marks[-1].place.is_infinite and marks[-2].place < last.place:
+            marks.insert(-1, last)
+        if not signs[0] and marks[0].place.is_infinite and first.place < marks[1].place:
+            marks.insert(1, first)
+        signs = [_sign(region, equilibria, *pair) for pair in pairwise(marks)]
     found, covered = [], 0
     for index, mark in enumerate(marks):
         from_below = index > 0 and signs[index - 1] > 0

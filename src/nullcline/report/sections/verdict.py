@@ -30,6 +30,7 @@ from nullcline.report.sections.regimes import regimes_verdict
 from nullcline.report.sections.simulation import run_summary
 from nullcline.report.typeset import (
     ABOUT,
+    EQUALS,
     chain,
     count,
     formula,
@@ -41,6 +42,7 @@ from nullcline.report.typeset import (
 )
 
 _MOST_NAMED = 4
+_MOST_COORDINATES = 8
 _MOST_SENTENCES = 3
 
 Sentence: TypeAlias = "Text | None"
@@ -149,8 +151,13 @@ def _turning(overview: Overview) -> Sentence:
 def _followed(overview: Overview) -> Sentence:
     """Where the run gets to, for want of a statement about all starts."""
     model, run = overview.model, overview.run
-    if run is None or run.outcome is not Outcome.COMPLETED or len(model.states) > _MOST_NAMED:
+    if run is None or run.outcome is not Outcome.COMPLETED:
         return None
+    if len(model.states) > _MOST_NAMED:
+        first = run.values[model.states[0]]
+        until = chain(formula(model, model.time), EQUALS, number(run.end))
+        span: Text = [" stays between ", number(first.min(), 3), " and ", number(first.max(), 3)]
+        return ["Up to ", until, ", ", named(model, model.states[0]), span, "."]
     # Amounts that the equations let go negative, as in a battle, mean nothing past zero.
     amounts = all(name in model.start and run.values[name][0] > 0 for name in model.states)
     if amounts and model.autonomous and (crossing := first_zero(run)):
@@ -233,6 +240,9 @@ def _local(overview: Overview) -> list[Text]:
     stable, feasible = equilibria.stable, equilibria.feasible
     everywhere = equilibria.complete is Evidence.PROVED and equilibria.region is None
     found = "" if everywhere else " found"
+    if stable and len(equilibria.model.states) > _MOST_COORDINATES:
+        amount = count(len(stable), f"stable equilibrium{found}", f"stable equilibria{found}")
+        return [f"Starts near the {amount} come to rest there."]
     if len(stable) == 1:
         how = "spiral in to" if stable[0].kind is Kind.SPIRAL else "settle at"
         text: list[Text] = [f"Nearby starts {how} ", located(equilibria.model, stable[0])]
