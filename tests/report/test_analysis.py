@@ -110,3 +110,8 @@ def test_the_verdict_on_a_large_model_lists_no_coordinates():
     chain = "; ".join(f"u{i}' = 1 - u{i}" for i in range(9))
     verdict = nc.analyze(nc.parse(chain), budget=300).verdict
     assert verdict == "Starts near the one stable equilibrium come to rest there."
+
+
+def test_a_complex_pair_is_named_as_two_eigenvalues(tmp_path):
+    nc.analyze(nc.parse("x' = -x - 2y; y' = 2x - y")).save(tmp_path / "report.txt")
+    assert "λ₁, λ₂ = −1 ± 2 i" in (tmp_path / "report.txt").read_text("utf-8")

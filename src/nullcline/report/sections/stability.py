@@ -141,7 +141,8 @@ def _modes(model: Model, equilibrium: Equilibrium) -> list[Math]:
             continue
         name, vector = numbered(r"\lambda", index + 1, "λ"), equilibrium.eigenvectors[:, index]
         if eigenvalue.imag:
-            line = chain(name, _pair(model, closed, complex(eigenvalue)))
+            conjugate = numbered(r"\lambda", _partner(equilibrium, index) + 1, "λ")
+            line = chain(name, ", ", conjugate, _pair(model, closed, complex(eigenvalue)))
         else:
             line = chain(name, value(model, closed, eigenvalue.real))
         if any(abs(np.vdot(vector, other)) > 1 - 1e-10 for other in seen):
@@ -153,6 +154,13 @@ def _modes(model: Model, equilibrium: Equilibrium) -> list[Math]:
         direction = _direction(model, vector, equilibrium.exact_eigenvector(index))
         lines.append(chain(line, _GAP, numbered("v", index + 1), direction))
     return lines
+
+
+def _partner(equilibrium: Equilibrium, index: int) -> int:
+    """The index of the conjugate. Pairs with one real part come nested, by imaginary part."""
+    values = equilibrium.eigenvalues
+    alike = np.flatnonzero(np.isclose(values.real, values[index].real, rtol=1e-12, atol=0))
+    return int(alike[0] + alike[-1] - index)
 
 
 def _direction(model: Model, vector: np.ndarray, exact: Sequence[sympy.Expr] | None) -> Math:
