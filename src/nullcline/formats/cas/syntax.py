@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import limits
+from nullcline.model.formulas.cursor import Cursor
 from nullcline.model.formulas.tokens import BRACKETS, Kind, Source, Token, unclosed
 
 
@@ -114,18 +115,10 @@ def _greek(match: re.Match[str]) -> str:
     return name.removeprefix("Capital") if name.startswith("Capital") else name.lower()
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, tokens: list[Token], maple: bool) -> None:
-        self.tokens, self.maple = tokens, maple
-        self.index = self.depth = 0
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def take(self) -> Token:
-        self.index += 1
-        return self.tokens[self.index - 1]
+        super().__init__(tokens)
+        self.maple = maple
 
     def sequence(self) -> list[Term]:
         found: list[Term] = []

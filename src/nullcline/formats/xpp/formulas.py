@@ -15,6 +15,7 @@ from nullcline.formats.xpp.lines import MOST_COPIES, Line
 from nullcline.model.errors import InputError, suggestion
 from nullcline.model.formulas import limits, tree
 from nullcline.model.formulas.arithmetic import substitute
+from nullcline.model.formulas.cursor import Cursor
 from nullcline.model.formulas.lowering import Lowering
 from nullcline.model.formulas.tokens import Token
 from nullcline.model.formulas.tree import Node
@@ -62,9 +63,9 @@ def formula(line: Line, vocabulary: Vocabulary, local: Mapping[str, Node] | None
     return as_number(node)
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, line: Line, vocabulary: Vocabulary, local: dict[str, Node]) -> None:
-        self.tokens = [
+        tokens = [
             replace(
                 line.at(match.start()),
                 kind="number" if match["number"] else "name" if match["name"] else "operator",
@@ -73,33 +74,20 @@ class _Parser:
             )
             for match in _TOKEN.finditer(line.text)
         ]
-        self.tokens.append(replace(line.at(len(line.text)), kind="end"))
+        super().__init__([*tokens, replace(line.at(len(line.text)), kind="end")])
         self.vocabulary, self.local = vocabulary, local
-        self.index = self.depth = 0
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
 
     def take(self) -> Token:
-        self.index += 1
+        token = super().take()
         self.vocabulary.steps += 1
         if self.vocabulary.steps > limits.TOTAL_PARTS:
             raise limits.too_many_parts().at(self.next.place)
-        return self.tokens[self.index - 1]
+        return token
 
     def expect(self, text: str) -> None:
         if self.next.text != text:
             raise self.next.error(f"{text} is missing here.", "Check the brackets and commas.")
         self.take()
-
-    def nested(self, rule: Callable[[], Node]) -> Node:
-        self.depth += 1
-        if self.depth > limits.NESTING:
-            raise limits.too_deep().at(self.next.place)
-        node = rule()
-        self.depth -= 1
-        return node
 
     def sum(self) -> Node:
         node = self.signed(self.product)

@@ -1,11 +1,11 @@
 """Tokens to a tree, by recursive descent. What can be read in two ways is refused."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import limits, tree
 from nullcline.model.formulas.applications import check_arguments, check_multiplication, moment
+from nullcline.model.formulas.cursor import Cursor
 from nullcline.model.formulas.derivatives import fuse_leibniz, fuse_primes
 from nullcline.model.formulas.functions import BUILT_IN, TRIGONOMETRIC
 from nullcline.model.formulas.scope import PI, Scope
@@ -45,31 +45,13 @@ def parse_tokens(tokens: list[Token], scope: Scope) -> Node:
     return node
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, tokens: list[Token], scope: Scope) -> None:
         last = tokens[-1]
         end = min(last.offset + len(last.text) + last.order, len(last.source.text))
-        self.tokens = [*tokens, Token("end", "", last.source, end)]
+        super().__init__([*tokens, Token("end", "", last.source, end)])
         self.scope = scope
-        self.index = 0
-        self.depth = 0
         self.in_bars = False
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def take(self) -> Token:
-        self.index += 1
-        return self.tokens[self.index - 1]
-
-    def nested(self, rule: Callable[[], Node]) -> Node:
-        self.depth += 1
-        if self.depth > limits.NESTING:
-            raise limits.too_deep().at(self.next.place)
-        node = rule()
-        self.depth -= 1
-        return node
 
     def condition(self) -> Node:
         alternatives = [[self.comparison()]]
