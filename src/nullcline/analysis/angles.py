@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 import sympy
 
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.curves import Points
+from nullcline.analysis.domain import at_values
 from nullcline.model.model import Model
 
 _WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
@@ -15,7 +15,7 @@ _WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
 
 def turns(model: Model) -> dict[str, sympy.Expr]:
     """The turn of each state that the rates hold only within waves such as sin(2 x + y)."""
-    rates = [with_values(rate, model) for rate in model.rates]
+    rates = [at_values(rate, model) for rate in model.rates]
     waves = {wave for rate in rates for wave in rate.atoms(*_WAVES)}
     if not waves:
         return {}

@@ -8,7 +8,7 @@ import sympy
 
 from nullcline.algebra.budget import overtime
 from nullcline.algebra.polynomials import Ring, factored
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import at_values, parameter_conditions
 from nullcline.model.model import Model
 
 # Each of these is zero exactly where its argument is.
@@ -49,25 +49,20 @@ def find_branches(model: Model, rates: Mapping[str, sympy.Expr]) -> tuple[Branch
         for factor in vanishing_factors(rate, unknowns):
             if not _can_vanish(factor.xreplace(positive), unknowns):
                 continue
-            valued = with_values(factor, model)
+            valued = at_values(factor, model)
             branches.append(
                 Branch(
                     state,
                     factor,
                     _equation(factor, rate, unknowns),
                     _intercepts(factor, variables),
-                    _equation(valued, with_values(rate, model), unknowns)
+                    _equation(valued, at_values(rate, model), unknowns)
                     if _can_vanish(valued, unknowns)
                     else None,
                     _intercepts(valued, variables),
                 )
             )
     return tuple(branches)
-
-
-def with_values(expression: sympy.Expr, model: Model) -> sympy.Expr:
-    """An expression with the values that the model has put in for its parameters."""
-    return expression.xreplace(known_values(model))
 
 
 def vanishing_factors(rate: sympy.Expr, variables: Sequence[sympy.Symbol]) -> list[sympy.Expr]:

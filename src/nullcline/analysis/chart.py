@@ -7,10 +7,10 @@ import numpy as np
 import sympy
 
 from nullcline.analysis.angles import turns
-from nullcline.analysis.branches import linear_form, with_values
+from nullcline.analysis.branches import linear_form
 from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Box, Mask, Points
-from nullcline.analysis.domain import find_domain
+from nullcline.analysis.domain import at_values, find_domain
 from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.engine.diagnosis import PATIENCE
@@ -41,9 +41,9 @@ class Chart:
         self._substitution = {model.symbol(name): value for name, value in eliminated.items()}
         bounds = [model.symbol(name) for name in eliminated if name in domain.nonnegative]
         bounds += [a.gts - a.lts for a in domain.assumed if isinstance(a, _INEQUALITY)]
-        self._bounds = [with_values(self.restrict(bound), model) for bound in bounds]
+        self._bounds = [at_values(self.restrict(bound), model) for bound in bounds]
         # The laws are linear, so every state is an affine function of the free ones.
-        states = [with_values(self.restrict(variable), model) for variable in model.variables]
+        states = [at_values(self.restrict(variable), model) for variable in model.variables]
         origin = dict.fromkeys(self.variables, sympy.S.Zero)
         self._offset = np.array([float(state.xreplace(origin)) for state in states])
         self._slopes = np.array([[float(s.diff(v)) for s in states] for v in self.variables])
@@ -64,7 +64,7 @@ class Chart:
         """The model's own start, if it gives all the axes."""
         if not set(self.axes) <= set(self.model.start):
             return None
-        return np.array([float(with_values(self.model.start[n], self.model)) for n in self.axes])
+        return np.array([float(at_values(self.model.start[n], self.model)) for n in self.axes])
 
     def restrict(self, expression: sympy.Expr) -> sympy.Expr:
         """An expression in all the states, rewritten in the axes."""

@@ -35,6 +35,11 @@ def known_values(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
     return {model.symbol(name): value for name, value in model.values.items()}
 
 
+def at_values(formula: sympy.Expr, model: Model) -> sympy.Expr:
+    """A formula with the values that the model has put in for its parameters."""
+    return formula.xreplace(known_values(model))
+
+
 def parameter_conditions(model: Model) -> tuple[sympy.Basic, ...]:
     """What holds of the parameters that have no value: positive, unless assumed otherwise."""
     values, states = known_values(model), set(model.variables)

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nullcline.analysis.branches import linear_form, vanishing_factors, with_values
+from nullcline.analysis.branches import linear_form, vanishing_factors
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind, Stability
 from nullcline.analysis.orbits import Fate, follow
 from nullcline.analysis.probes import bounded_orbit, planar_probes
@@ -56,7 +57,7 @@ def frame_chart(chart: Chart, equilibria: Equilibria | None) -> View:
 def choose_start(model: Model, equilibria: Equilibria | None = None) -> dict[str, float]:
     """The model's start, with the values it lacks chosen in the view and off any symmetry."""
     chart = Chart(model, equilibria)
-    given = {name: float(with_values(value, model)) for name, value in model.start.items()}
+    given = {name: float(at_values(value, model)) for name, value in model.start.items()}
     if set(model.states) <= set(given):
         return {name: given[name] for name in model.states}
     box = Box.of(frame_chart(chart, equilibria), chart.axes)
@@ -146,7 +147,7 @@ def _landmarks(chart: Chart, shown: list[Equilibrium]) -> list[list[float]]:
     for name in chart.axes:
         marks.append([equilibrium.state[name] for equilibrium in shown])
         if name in model.start:
-            marks[-1].append(float(with_values(model.start[name], model)))
+            marks[-1].append(float(at_values(model.start[name], model)))
     for axis, ceiling in enumerate(_ceilings(chart)):
         if math.isfinite(ceiling) and len(chart.axes) <= 2:
             marks[axis].append(ceiling)
@@ -171,7 +172,7 @@ def _ceilings(chart: Chart) -> Points:
 
 def _intercepts(chart: Chart) -> Iterator[tuple[int, float]]:
     for rate in chart.formulas.values():
-        for factor in vanishing_factors(with_values(rate, chart.model), chart.variables):
+        for factor in vanishing_factors(at_values(rate, chart.model), chart.variables):
             slopes, constant = linear_form(factor, chart.variables) or ([], 0)
             for axis, slope in enumerate(slopes):
                 if slope != 0 and constant != 0:
@@ -212,7 +213,7 @@ def _angle_range(chart: Chart, axis: int) -> tuple[float, float] | None:
     """A little over a turn to each side of zero, for an angle that starts within that."""
     name = chart.axes[axis]
     reach = 1.1 * float(chart.turns.get(name, 0))
-    start = with_values(chart.model.start[name], chart.model) if name in chart.model.start else 0
+    start = at_values(chart.model.start[name], chart.model) if name in chart.model.start else 0
     if not abs(float(start)) < reach:
         return None
     return (0 if chart.nonnegative[axis] else -reach), reach

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nullcline.analysis.branches import with_values
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import Equilibria, Equilibrium
 from nullcline.analysis.regimes import Family, Regimes
 
@@ -23,7 +23,7 @@ def _gives(family: Family, equilibrium: Equilibrium, equilibria: Equilibria) -> 
     if family.state is None:
         present = {name for name, value in equilibrium.state.items() if value}
         return equilibrium.feasible and present == set(family.present)
-    values = [with_values(family.state[name], equilibria.model) for name in equilibrium.state]
+    values = [at_values(family.state[name], equilibria.model) for name in equilibrium.state]
     if not all(value.is_number and value.is_finite for value in values):
         return False
     return bool(np.allclose([complex(v) for v in values], equilibrium.point, rtol=1e-8, atol=0))

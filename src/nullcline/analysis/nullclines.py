@@ -11,11 +11,11 @@ from nullcline.analysis.branches import (
     find_branches,
     linear_form,
     vanishing_factors,
-    with_values,
 )
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.contours import bisect, touching_curves, zero_curves
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.framing import choose_view
@@ -101,7 +101,7 @@ def trace_nullclines(chart: Chart, view: View) -> Nullclines:
     branches = find_branches(chart.model, chart.formulas)
     traces = []
     for branch in branches:
-        curves = zero_set(with_values(branch.factor, chart.model), chart, box)
+        curves = zero_set(at_values(branch.factor, chart.model), chart, box)
         across = 1 - chart.axes.index(branch.state)
         stretches = [s for curve in curves for s in _stretches(curve, across, chart, box)]
         traces.append(Trace(branch, tuple(curves), tuple(stretches)))
@@ -113,7 +113,7 @@ def sketch_nullclines(chart: Chart, view: View) -> Nullclines:
     """The curves alone, with no formula solved and no direction of flow."""
     box, traces = Box.of(view, chart.axes), []
     for state, rate in chart.formulas.items():
-        valued = with_values(rate, chart.model)
+        valued = at_values(rate, chart.model)
         whole = Branch(state, rate, sympy.Eq(rate, 0, evaluate=False), {}, None, {})
         traces.append(Trace(whole, tuple(zero_set(valued, chart, box)), ()))
     return Nullclines(chart.model, chart.axes, tuple(t.branch for t in traces), view, tuple(traces))

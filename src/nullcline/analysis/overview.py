@@ -11,11 +11,10 @@ from nullcline.algebra.budget import OutOfTime, checkpoint, share, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.analysis.angles import turns
 from nullcline.analysis.basins import Basins, basins_of
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.chaos import Behavior, Spectrum, lyapunov_spectrum
 from nullcline.analysis.cycles import Cycles, cycles_given, with_cycles
 from nullcline.analysis.cycles.portrait import whole_portrait
-from nullcline.analysis.domain import Domain, find_domain
+from nullcline.analysis.domain import Domain, at_values, find_domain
 from nullcline.analysis.epidemic import Epidemic, find_epidemic
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability, find_equilibria
 from nullcline.analysis.framing import typical_run
@@ -231,7 +230,7 @@ def _scaling(overview: Overview) -> Scaling | None:
 
 
 def _is_transcendental(model: Model) -> bool:
-    rates = (with_values(rate, model) for rate in model.rates)
+    rates = (at_values(rate, model) for rate in model.rates)
     return not all(rate.is_rational_function(*model.variables) for rate in rates)
 
 

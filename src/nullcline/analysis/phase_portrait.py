@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullcline.algebra.budget import time_limit
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium, Stability
 from nullcline.analysis.forced import forced_solutions
@@ -173,7 +173,7 @@ def _field(chart: Chart, box: Box, count: int) -> Field:
 
 
 def _rest_curves(continuum: Continuum, chart: Chart, box: Box) -> list[RestCurve]:
-    equations = [with_values(chart.restrict(e), chart.model).expand() for e in continuum.equations]
+    equations = [at_values(chart.restrict(e), chart.model).expand() for e in continuum.equations]
     equations = [equation for equation in equations if equation != 0]
     if not equations:
         return []

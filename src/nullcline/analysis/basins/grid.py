@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.framing import default_start
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
@@ -57,7 +57,7 @@ def choose_plane(chart: Chart, box: Box, wanted: Sequence[str] | None) -> Plane:
             )
         axes = names if len(free) > 2 else axes
     others = [name for name in free if name not in axes]
-    fixed = {n: float(with_values(model.start[n], model)) for n in others if n in model.start}
+    fixed = {n: float(at_values(model.start[n], model)) for n in others if n in model.start}
     if len(fixed) < len(others):
         chosen = dict(zip(free, default_start(chart, box).tolist(), strict=True))
         fixed = {name: fixed.get(name, chosen[name]) for name in others}

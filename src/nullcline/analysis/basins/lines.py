@@ -10,9 +10,9 @@ from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.basins.results import InvariantLine
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.separatrices import Separatrix
 
 _STRAIGHT = 1e-6
@@ -29,7 +29,7 @@ def invariant_line(chart: Chart, box: Box, separatrix: Separatrix) -> InvariantL
         return None
     given, solved = (0, 1) if abs(unit[0]) > _STRAIGHT else (1, 0)
     x, y = chart.variables[given], chart.variables[solved]
-    rates = [with_values(chart.formulas[v.name], chart.model) for v in (x, y)]
+    rates = [at_values(chart.formulas[v.name], chart.model) for v in (x, y)]
     steepness = along[solved] / along[given]
     for slope, intercept in _proposals(separatrix, x, y, steepness):
         height = float(slope) * center[given] + float(intercept)

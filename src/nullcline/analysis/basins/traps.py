@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullcline.analysis.basins.results import Attractor, AttractorKind
-from nullcline.analysis.branches import with_values
 from nullcline.analysis.chaos.periods import wrapped
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Mask, Points
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import Continuum, Stability
 from nullcline.model.calculus import derivative
 
@@ -100,7 +100,7 @@ def _lyapunov_form(jacobian: Points) -> Points:
 def continuum_trap(chart: Chart, box: Box, continuum: Continuum) -> Trap:
     """Catches runs that have stopped on a part of the continuum with no unstable direction."""
     model = chart.model
-    equations = [with_values(chart.restrict(e), model).expand() for e in continuum.equations]
+    equations = [at_values(chart.restrict(e), model).expand() for e in continuum.equations]
     zeros = [
         (chart.function(e), [chart.function(derivative(e, x)) for x in chart.variables])
         for e in equations

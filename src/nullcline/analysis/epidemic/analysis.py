@@ -11,7 +11,7 @@ import sympy
 from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.algebra.polynomials import is_small, shortest, vanishes
 from nullcline.algebra.signs import proves
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import at_values, known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
     dies_with,
@@ -237,7 +237,7 @@ def _start(found: Epidemic, parts: Compartments) -> np.ndarray | None:
         ]
         if open_states:
             start[open_states[0]] += total.amount - total.law.xreplace(start)
-    numbers = {x: value.xreplace(known_values(model)) for x, value in start.items()}
+    numbers = {x: at_values(value, model) for x, value in start.items()}
     if not all(number.is_number and number.is_real for number in numbers.values()):
         return None
     if all(vanishes(numbers[x]) for x in parts.infected):

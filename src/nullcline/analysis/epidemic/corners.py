@@ -8,7 +8,7 @@ import sympy
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.signs import sides
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import general_conditions, known_values
+from nullcline.analysis.domain import at_values, general_conditions
 from nullcline.analysis.epidemic.compartments import dies_with
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
@@ -38,7 +38,7 @@ def require_smooth(
     """Refuse flows whose slopes at the disease-free state say nothing about a few cases."""
     for flow in (while_infected(flow, infected, model) for flow in flows if flow.has(*_STEPS)):
         switches = (s for s in _switches(flow) if s.has(*model.variables))
-        gaps = (s.xreplace(state).xreplace(known_values(model)) for s in switches)
+        gaps = (at_values(s.xreplace(state), model) for s in switches)
         if not dies_with(flow, infected) or any(is_undefined(g) or vanishes(g) for g in gaps):
             raise InputError(
                 "The rates have a jump or a corner at the disease-free state, so there is no R0.",

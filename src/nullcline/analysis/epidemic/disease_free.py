@@ -11,7 +11,7 @@ from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.domain import at_values, known_values
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
     dies_with,
@@ -65,7 +65,7 @@ def is_unstable(model: Model, parts: Compartments, state: State) -> bool:
     """Whether the population leaves its disease-free state even with nobody infected."""
     _, rest, changes = _healthy(model, parts)
     steady = rest and not any(value.has(*model.variables) for value in state.values())
-    numbers = all(value.xreplace(known_values(model)).is_number for value in state.values())
+    numbers = all(at_values(value, model).is_number for value in state.values())
     return bool(steady and numbers) and 1e-7 < _growth(changes, rest, state, model) < np.inf
 
 
@@ -163,7 +163,7 @@ def _growth(
     model: Model,
 ) -> float:
     """How fast a disturbance grows at a steady state, with 1 for each missing value."""
-    matrix = jacobian(changes, rest).xreplace(state).xreplace(known_values(model))
+    matrix = at_values(jacobian(changes, rest).xreplace(state), model)
     matrix = matrix.xreplace(dict.fromkeys(matrix.free_symbols, sympy.S.One))
     if any(map(is_undefined, matrix)):
         return np.inf

@@ -11,7 +11,7 @@ from nullcline.algebra.budget import OutOfTime, share, time_limit
 from nullcline.algebra.polynomials import degree_bound, is_small
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import find_level
-from nullcline.analysis.domain import find_domain, known_values
+from nullcline.analysis.domain import at_values, find_domain
 from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.exact import exact_search, is_rational
 from nullcline.analysis.equilibria.numerical import numerical_search, same_point
@@ -92,7 +92,7 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
 
 
 def _is_broken(assumption: sympy.Eq, system: System) -> bool:
-    gap = system.restrict(assumption.lhs - assumption.rhs).xreplace(known_values(system.model))
+    gap = at_values(system.restrict(assumption.lhs - assumption.rhs), system.model)
     return bool(sympy.expand(gap).is_nonzero)
 
 

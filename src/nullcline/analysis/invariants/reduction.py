@@ -8,7 +8,7 @@ import sympy
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import find_domain, general_conditions, known_values
+from nullcline.analysis.domain import at_values, find_domain, general_conditions
 from nullcline.analysis.invariants.results import Reduction
 from nullcline.analysis.invariants.terms import is_negative
 from nullcline.analysis.invariants.totals import Total, eliminate, find_totals, name_for, names_of
@@ -85,5 +85,5 @@ def _elimination(model: Model, totals: Sequence[Total]) -> dict[sympy.Symbol, sy
 def at_start(model: Model, formula: sympy.Expr) -> float | None:
     """A formula's value at the model's start, if that is a real number."""
     start = {model.symbol(name): value for name, value in model.start.items()}
-    number = formula.xreplace(start).xreplace(known_values(model))
+    number = at_values(formula.xreplace(start), model)
     return float(number) if number.is_number and number.evalf().is_real else None

@@ -15,7 +15,13 @@ from nullcline.algebra.polynomials import factored, generators_of, is_small
 from nullcline.algebra.signs import sides
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import Level, find_level, linear_laws
-from nullcline.analysis.domain import Domain, find_domain, known_values, parameter_conditions
+from nullcline.analysis.domain import (
+    Domain,
+    at_values,
+    find_domain,
+    known_values,
+    parameter_conditions,
+)
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model
@@ -66,7 +72,7 @@ class Setting:
     def restrict(self, formula: sympy.Basic) -> sympy.Basic:
         """A formula in the free states and the free parameters."""
         formula = self.level.restrict(formula) if self.level else formula
-        return formula.xreplace(known_values(self.model)).xreplace(self.tied)
+        return at_values(formula, self.model).xreplace(self.tied)
 
     @cached_property
     def symbols(self) -> tuple[sympy.Symbol, ...]:
@@ -175,12 +181,7 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
         powers = {
             p.exp for rate in model.rates for p in rate.atoms(sympy.Pow) if not p.base.is_number
         }
-        whole = {
-            x.name
-            for p in powers
-            for x in p.free_symbols
-            if p.xreplace(known_values(model)).is_Integer
-        }
+        whole = {x.name for p in powers for x in p.free_symbols if at_values(p, model).is_Integer}
         names = [name for name in model.parameters if name not in whole]
     else:
         typed = free.split(",") if isinstance(free, str) else free

@@ -8,7 +8,7 @@ import sympy
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import at_values, parameter_conditions
 from nullcline.analysis.invariants.totals import check_totals, find_totals
 from nullcline.analysis.scaling.choice import Equations
 from nullcline.model.errors import InputError
@@ -108,7 +108,7 @@ def _scale(model: Model, name: str, text: str, positive: list[sympy.Symbol]) -> 
             f"The scale of {name}, {text}, changes with time.",
             "A scale is made of parameters and numbers, such as K or 1/gamma.",
         )
-    valued = size.xreplace(known_values(model))
+    valued = at_values(size, model)
     given = [*parameter_conditions(model.without_values()), *(p > 0 for p in positive)]
     if is_undefined(valued) or valued.is_nonpositive or fixed_sign(size, given) in (0, -1):
         raise InputError(f"The scale of {name}, {text}, is not positive.")

@@ -2,7 +2,7 @@
 
 import sympy
 
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.epidemic import Epidemic
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Table, Text
 from nullcline.report.sections.invariants import total_sentence
@@ -24,7 +24,7 @@ def r0_statement(result: Epidemic) -> Math:
     shown = R0 if plain else chain(R0, EQUALS, formula(model, radius))
     if r0 is None:
         return shown
-    short = radius.xreplace(known_values(model)) == sympy.Rational(f"{r0:.4g}")
+    short = at_values(radius, model) == sympy.Rational(f"{r0:.4g}")
     return chain(shown, EQUALS if short else ABOUT, number(r0))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from nullcline.analysis.branches import with_values
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.global_stability import GlobalStability
 from nullcline.report.document import (
     Text,
@@ -27,7 +27,7 @@ def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
         ]
     laws: list[Text] = [equation(model, *pair) for pair in level.totals]
     # A bound on the free states is clearer as the sign of the state that they fix.
-    names = {with_values(v, model): model.symbol(n) for n, v in level.eliminated.items()}
+    names = {at_values(v, model): model.symbol(n) for n, v in level.eliminated.items()}
     signs = [c.func(names.get(c.lhs, c.lhs), c.rhs) for c in starts]
     if {c.lhs for c in signs} == set(model.variables) and len(
         {(c.func, c.rhs) for c in signs}
