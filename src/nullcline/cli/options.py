@@ -34,12 +34,16 @@ Budget = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
-Output = Annotated[
-    Path | None,
+Outputs = Annotated[
+    list[Path] | None,
     typer.Option(
         "-o", "--output", metavar="FILE", help="Write a file; its suffix picks the format."
     ),
 ]
+RelativeTolerance = Annotated[
+    float | None, typer.Option(help="Relative tolerance (default 1e-10).")
+]
+AbsoluteTolerance = Annotated[float | None, typer.Option(help="Absolute tolerance (default 0).")]
 
 
 def load_model(
@@ -74,3 +78,10 @@ def merged(texts: list[str] | None) -> dict[str, str]:
     from nullcline.formats.options import assignments
 
     return {name: value for text in texts or () for name, value in assignments(text).items()}
+
+
+def names(texts: list[str] | None) -> list[str] | None:
+    """The names in an option that may repeat, and may list several with commas."""
+    if not texts:
+        return None
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]

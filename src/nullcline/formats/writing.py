@@ -1,11 +1,10 @@
 """Saving a model, in the format that the file's suffix names."""
 
 import os
-import secrets
-from contextlib import suppress
 from pathlib import Path
 
 from nullcline.formats import language
+from nullcline.formats.disk import write_file
 from nullcline.formats.latex.writer import write_latex
 from nullcline.formats.sbml.writer import write_sbml
 from nullcline.formats.xpp.writer import write_xpp
@@ -32,15 +31,5 @@ def save(model: Model, path: str | os.PathLike[str]) -> dict[str, str]:
             f"A model cannot be saved as {path}.", f"End the name in {listing(_WRITERS, 'or')}."
         )
     text, names = _WRITERS[path.suffix.lower()](model)
-    # Writing beside the file and then moving leaves an earlier version whole after a failure.
-    target = path.resolve()
-    draft = target.with_name(f".nullcline-{secrets.token_hex(8)}")
-    try:
-        draft.write_bytes(text.encode())
-        draft.replace(target)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"Cannot write {path}: {reason}.", "Choose another path.") from None
+    write_file(path, text.encode())
     return {name: word for name, word in names.items() if name != word}

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from nullcline.analysis.overview import Overview, survey
 from nullcline.model.model import Model
-from nullcline.report.answers import dumps, to_json
 from nullcline.report.presentation import to_document
-from nullcline.report.render.files import save, write_file
 from nullcline.report.render.terminal import to_text
+from nullcline.report.saving import save_result
 from nullcline.report.sections.verdict import verdict_in_words
 
 
@@ -24,10 +23,7 @@ class Analysis(Overview):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report. The suffix picks the format: .html, .md, .tex, .txt or .json."""
-        if Path(path).suffix.lower() == ".json":
-            write_file(path, dumps(to_json(self)).encode())
-        else:
-            save(to_document(self), path)
+        save_result(self, Path(path))
 
     def __repr__(self) -> str:
         return to_text(to_document(self, brief=True))

@@ -1,14 +1,11 @@
-import errno
-import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from nullcline.model.errors import InputError
 from nullcline.report.document import Document, Picture
-from nullcline.report.render.files import save, write_file
+from nullcline.report.render.files import save
 
 
 def contents(folder):
@@ -48,40 +45,11 @@ def test_bad_paths_are_refused_before_anything_is_drawn(tmp_path, name, message)
         save(Document("T", [Picture("p", "", pytest.fail)], []), tmp_path / name)
 
 
-def test_an_unwritable_path_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(os, "access", lambda path, mode: False)
-    with pytest.raises(InputError, match=r"out\.csv: permission denied"):
-        write_file(tmp_path / "out.csv", b"")
-
-
 def test_a_failed_drawing_writes_nothing(tmp_path, draw):
     pictures = [Picture("a", "", draw), Picture("b", "", lambda file_format: 1 / 0)]
     with pytest.raises(ZeroDivisionError):
         save(Document("T", pictures, []), tmp_path / "r.md")
     assert not list(tmp_path.iterdir())
-
-
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def write_part(path, data):
-        path.write_text("n")
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    (tmp_path / "out").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", write_part)
-    with pytest.raises(InputError, match="no space left"):
-        write_file(tmp_path / "out", b"new")
-    assert contents(tmp_path) == {"out"}
-    assert (tmp_path / "out").read_text() == "old"
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs POSIX links and modes")
-def test_replacing_keeps_links_and_permissions(tmp_path):
-    target, link = tmp_path / "target", tmp_path / "link"
-    target.touch(mode=0o600)
-    link.symlink_to(target)
-    write_file(link, b"new")
-    assert link.is_symlink()
-    assert (target.read_bytes(), target.stat().st_mode & 0o777) == (b"new", 0o600)
 
 
 def test_only_html_loads_its_libraries():

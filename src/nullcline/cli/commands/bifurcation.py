@@ -6,17 +6,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nullcline.cli.application import app, tell
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, View, load_model
+from nullcline.cli.options import Budget
+from nullcline.cli.questions import question
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from nullcline.model.model import Model
 
-@app.command()
+
+@question(writes=(*FIGURES, ".csv"))
 def bifurcate(
-    source: Source,
+    model: "Model",
+    destination: Destination,
     vary: Annotated[
         list[str],
         typer.Option(metavar="a=0..1", help="A parameter and its range. Give one or two."),
@@ -25,19 +28,12 @@ def bifurcate(
     orbits: Annotated[
         bool, typer.Option("--orbits", help="Add the orbit diagram, which shows chaos.")
     ] = False,
-    values: Values = None,
-    start: Start = None,
-    view: View = None,
     budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
 ) -> None:
     """Every branch of equilibria and cycles as a parameter varies, or the curves in two.
 
     The diagram can be written as a figure, a report or a table (.csv).
     """
-    destination = Destination(as_json, output, extra=(*FIGURES, ".csv"))
-    model = load_model(source, values, start, view)
     from nullcline.analysis import bifurcation
     from nullcline.formats.ranges import varied
     from nullcline.report.answers.bifurcation import diagram_csv
@@ -53,8 +49,6 @@ def bifurcate(
         return bifurcation_figure(found, title=True)
 
     destination.deliver(found, figure, {".csv": lambda: diagram_csv(found)})
-    for note in found.notes if as_json else ():
-        tell(f"note: {note}")
 
 
 @contextmanager

@@ -1,30 +1,28 @@
-"""The command that measures Lyapunov exponents."""
+"""The command `lyapunov`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nullcline.cli.application import app
 from nullcline.cli.destination import Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, load_model
+from nullcline.cli.options import Budget
+from nullcline.cli.questions import question
+
+if TYPE_CHECKING:
+    from nullcline.model.model import Model
 
 
-@app.command()
+@question()
 def lyapunov(
-    source: Source,
+    model: "Model",
+    destination: Destination,
     until: Annotated[
         float | None,
         typer.Option(metavar="T", help="The length of the run; a longer one has smaller errors."),
     ] = None,
-    values: Values = None,
-    start: Start = None,
     budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
 ) -> None:
     """The Lyapunov exponents, and whether the run is chaotic. The figure is a Poincaré section."""
-    destination = Destination(as_json, output)
-    model = load_model(source, values, start)
     from nullcline.analysis.chaos import lyapunov_spectrum
     from nullcline.report.sections.chaos import chaos_figure
 

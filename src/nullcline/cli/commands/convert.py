@@ -1,4 +1,4 @@
-"""The command that writes a model in another format."""
+"""The command `convert`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from nullcline.cli.application import app, tell
+from nullcline.cli.destination import Destination
 from nullcline.cli.options import Source, Start, Values, View, load_model
 
 
@@ -23,6 +24,7 @@ def convert(
     """Write the model as .model, XPPAUT, SBML or LaTeX."""
     from nullcline.formats.writing import save
 
+    Destination(False, (output,)).spare(source, "the model")
     changed = save(load_model(source, values, start, view), output)
     if changed:
         tell("note: renamed " + ", ".join(f"{old} to {new}" for old, new in changed.items()))

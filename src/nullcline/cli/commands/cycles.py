@@ -2,28 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from nullcline.cli.application import app
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, View, load_model
+from nullcline.cli.options import Budget
+from nullcline.cli.questions import question
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from nullcline.model.model import Model
 
-@app.command()
-def cycles(
-    source: Source,
-    values: Values = None,
-    start: Start = None,
-    view: View = None,
-    budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
-) -> None:
+
+@question()
+def cycles(model: "Model", destination: Destination, budget: Budget = None) -> None:
     """Limit cycles and neutral orbits, or a proof that there are none."""
-    destination = Destination(as_json, output)
-    model = load_model(source, values, start, view)
-    if destination.suffix in FIGURES:
+    if destination.wants(FIGURES):
         model.require_values()
     from nullcline.analysis.cycles import find_cycles
 

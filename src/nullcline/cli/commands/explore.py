@@ -1,4 +1,4 @@
-"""The command that serves the explorer."""
+"""The command `explore`."""
 
 import threading
 import webbrowser

@@ -1,13 +1,15 @@
 """The command `fit`."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nullcline.cli.application import app, tell
+from nullcline.cli.application import tell
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, load_model, merged
+from nullcline.cli.options import Budget, merged, names
+from nullcline.cli.questions import question
 from nullcline.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,9 +18,11 @@ if TYPE_CHECKING:
     from nullcline.model.model import Model
 
 
-@app.command()
+@question(writes=(*FIGURES, ".model", ".csv"))
 def fit(
-    source: Source,
+    model: "Model",
+    destination: Destination,
+    context: typer.Context,
     data: Annotated[
         Path,
         typer.Argument(metavar="DATA", help="A table: CSV, text, xlsx or ods.", readable=False),
@@ -60,28 +64,18 @@ def fit(
         str | None,
         typer.Option(metavar="ORDER", help="day-first, month-first or year-first, for 03/04/20."),
     ] = None,
-    values: Values = None,
-    start: Start = None,
     budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
 ) -> None:
     """Estimate parameters from data, and say which regime the data support.
 
     -o fitted.model saves the fitted model, and -o fit.csv the fitted values and residuals.
     """
-    destination = Destination(as_json, output, (*FIGURES, ".model", ".csv"))
-    if output is not None and output.exists() and data.exists() and output.samefile(data):
-        raise InputError(f"Writing {output} would destroy the data.", "Choose another name.")
-    model = load_model(source, values, start)
+    destination.spare(data, "the data")
     from nullcline.analysis import fitting
     from nullcline.analysis.fitting.results import long_table
     from nullcline.formats.language import write
     from nullcline.formats.tables.writer import write_csv
-    from nullcline.library import catalog
 
-    ready = source.strip().lower() in catalog() and not Path(source).is_file()
-    loose = [name.strip() for text in free or () for name in text.split(",")]
     found = fitting.fit(
         model,
         data,
@@ -90,8 +84,8 @@ def fit(
         where=_pairs("--where", "COLUMN=VALUE", where),
         group=group,
         origin=origin,
-        free=loose,
-        hold=[*merged(values), *merged(start)] if ready or not (loose or _lacks(model)) else None,
+        free=names(free) or (),
+        hold=_held(model, context.params),
         noise=noise,
         bootstrap=bootstrap,
         seed=seed,
@@ -100,10 +94,8 @@ def fit(
         dates=dates,
         budget=budget,
     )
-    for note in found.notes:
+    for note in () if destination.as_json else found.notes:
         tell(f"note: {note}")
-    for warning in found.warnings if as_json else ():
-        tell(f"warning: {warning}")
 
     def figure() -> "Figure":
         from nullcline.figures.fitting import fit_figure
@@ -117,9 +109,15 @@ def fit(
     destination.deliver(found, figure, files)
 
 
-def _lacks(model: "Model") -> bool:
-    """Whether a parameter or a start has no value."""
-    return bool(model.missing) or len(model.start) < len(model.states)
+def _held(model: "Model", given: Mapping[str, Any]) -> list[str] | None:
+    """What --set and --start name, where the model's own values are only examples to improve on."""
+    from nullcline.library import catalog
+
+    ready = given["source"].strip().lower() in catalog() and not Path(given["source"]).is_file()
+    lacks = model.missing or len(model.start) < len(model.states)
+    if ready or not (given["free"] or lacks):
+        return [*merged(given["values"]), *merged(given["start"])]
+    return None
 
 
 def _pairs(option: str, form: str, texts: list[str] | None) -> list[tuple[str, str]]:

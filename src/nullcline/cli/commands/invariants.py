@@ -1,29 +1,21 @@
-"""The command that finds conserved quantities."""
+"""The command `invariants`."""
 
 from typing import TYPE_CHECKING
 
-from nullcline.cli.application import app
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, View, load_model
+from nullcline.cli.options import Budget
+from nullcline.cli.questions import question
 from nullcline.model.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from nullcline.model.model import Model
 
-@app.command()
-def invariants(
-    source: Source,
-    values: Values = None,
-    start: Start = None,
-    view: View = None,
-    budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
-) -> None:
+
+@question(writes=(*FIGURES, ".model"))
+def invariants(model: "Model", destination: Destination, budget: Budget = None) -> None:
     """Conserved quantities and their level curves. -o FILE.model saves the reduced model."""
-    destination = Destination(as_json, output, extra=(*FIGURES, ".model"))
-    model = load_model(source, values, start, view)
     from nullcline.analysis.invariants import find_invariants
     from nullcline.formats.language import write
 

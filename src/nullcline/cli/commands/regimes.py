@@ -4,18 +4,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nullcline.cli.application import app
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Budget, Json, Output, Source, Start, Values, View, load_model
+from nullcline.cli.options import Budget, names
+from nullcline.cli.questions import question
 from nullcline.model.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from nullcline.model.model import Model
 
-@app.command()
+
+@question()
 def regimes(
-    source: Source,
+    model: "Model",
+    destination: Destination,
     free: Annotated[
         list[str] | None,
         typer.Option(
@@ -23,34 +26,22 @@ def regimes(
         ),
     ] = None,
     plane: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="a,b", help="Draw the map of regimes in these parameters."),
     ] = None,
-    values: Values = None,
-    start: Start = None,
-    view: View = None,
     budget: Budget = None,
-    as_json: Json = False,
-    output: Output = None,
 ) -> None:
     """The outcome for all values of the parameters. The figure has a portrait for each case."""
-    destination = Destination(as_json, output)
-    if plane is not None and destination.suffix not in FIGURES:
+    if plane and not destination.wants(FIGURES):
         raise InputError("--plane draws a figure.", "Add -o map.png, or .svg or .pdf.")
-    model = load_model(source, values, start, view)
     from nullcline.analysis.regimes import find_regimes
 
-    found = find_regimes(model, free=_names(",".join(free)) if free else None, budget=budget)
+    found = find_regimes(model, free=names(free), budget=budget)
 
     def figure() -> "Figure":
         from nullcline.figures.regimes import regime_grid_figure, regime_map_figure
 
-        return (
-            regime_grid_figure(found) if plane is None else regime_map_figure(found, _names(plane))
-        )
+        axes = names(plane)
+        return regime_grid_figure(found) if axes is None else regime_map_figure(found, axes)
 
     destination.deliver(found, figure)
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]

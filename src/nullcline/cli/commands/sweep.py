@@ -1,30 +1,31 @@
-"""The command that runs a model over a grid."""
+"""The command `sweep`."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nullcline.cli.application import app, tell
+from nullcline.cli.application import tell
 from nullcline.cli.destination import FIGURES, Destination
-from nullcline.cli.options import Json, Source, Start, Values, load_model
+from nullcline.cli.options import AbsoluteTolerance, RelativeTolerance
+from nullcline.cli.questions import question
 from nullcline.model.errors import InputError
 
 if TYPE_CHECKING:
-    from nullcline.analysis.sweep import Sweep
+    from nullcline.model.model import Model
 
 _TABLES = (".csv", ".parquet")
 _MOST_NUMBERS_IN_JSON = 2_000_000
-_INTERRUPTED = 130
 
 
-@app.command()
+@question(writes=(*FIGURES, *_TABLES))
 def sweep(
-    source: Source,
+    model: "Model",
+    destination: Destination,
     vary: Annotated[
         list[str],
         typer.Option(metavar="a=0..1:N", help="N values of a parameter, or of a state's start."),
@@ -33,40 +34,30 @@ def sweep(
     transient: Annotated[
         float, typer.Option(metavar="T", help="The time from which extremes count.")
     ] = 0.0,
-    rtol: Annotated[float | None, typer.Option(help="Relative tolerance (default 1e-10).")] = None,
-    atol: Annotated[float | None, typer.Option(help="Absolute tolerance (default 0).")] = None,
+    rtol: RelativeTolerance = None,
+    atol: AbsoluteTolerance = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Threads to use (default: all cores).")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
-    values: Values = None,
-    start: Start = None,
-    as_json: Json = False,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "-o", "--output", metavar="FILE", help="Write a table, figure or report. May repeat."
-        ),
-    ] = None,
 ) -> None:
     """Final, least and greatest values over a grid, as a table (.csv, .parquet) or a figure.
 
     A sweep that writes a table goes on where it stopped when the command is given again.
     """
-    places = [Destination(as_json, path, extra=(*FIGURES, *_TABLES)) for path in outputs or ()]
-    tables = [place.path for place in places if place.suffix in _TABLES]
+    tables = destination.wants(_TABLES)
     if len(tables) > 1:
         raise InputError("A sweep writes one table.", "Keep one .csv or .parquet file.")
     table = tables[0] if tables else None
-    others = [place for place in places if place.suffix not in _TABLES]
-    model = load_model(source, values, start)
+    others = tuple(path for path in destination.paths if path != table)
     from nullcline.analysis import sweep as sweeps
     from nullcline.formats.ranges import varied
+    from nullcline.report.sections.sweep import draw
 
     ranges = varied(vary)
-    _check_formats(ranges, len(model.states), as_json, {place.suffix for place in others})
+    _check_formats(ranges, len(model.states), destination)
     with _explained(table), _progress_bar() as progress:
         result = sweeps.sweep(
             model,
@@ -80,52 +71,28 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    Destination(as_json, None).deliver(result)
-    sys.stdout.flush()
-    for note in result.notes if as_json else ():
-        tell(f"note: {note}")
+    replace(destination, paths=others).deliver(result, lambda: draw(result))
     if table is not None:
         tell(f"The runs are in {table}")
-    for place in others:
-        _write(result, place)
 
 
-def _check_formats(
-    ranges: Mapping[str, str], states: int, as_json: bool, suffixes: set[str]
-) -> None:
+def _check_formats(ranges: Mapping[str, str], states: int, destination: Destination) -> None:
     """Refuse before the work what could not be delivered after it."""
     from nullcline.formats.ranges import read_span
     from nullcline.formats.sweeps.description import row_width
 
     runs = math.prod(read_span(name, span).count or 1 for name, span in ranges.items())
     most = _MOST_NUMBERS_IN_JSON // row_width(len(ranges), states)
-    if (as_json or ".json" in suffixes) and runs > most:
+    if (destination.as_json or destination.wants([".json"])) and runs > most:
         raise InputError(
             f"JSON holds at most {most:,} runs of this model, and the grid has {runs:,}.",
             "Write a .parquet or .csv file instead.",
         )
-    if len(ranges) > 2 and suffixes.intersection(FIGURES):
+    if len(ranges) > 2 and destination.wants(FIGURES):
         raise InputError(
             f"A figure shows one or two varied names, and this sweep has {len(ranges)}.",
             "Fix the others with --set, or write a .csv or .parquet file.",
         )
-
-
-def _write(result: "Sweep", place: Destination) -> None:
-    from nullcline.report.answers import dumps, to_json
-    from nullcline.report.pictures import figures
-    from nullcline.report.presentation import to_document
-    from nullcline.report.render.files import save, write_file
-    from nullcline.report.sections.sweep import draw
-
-    assert place.path is not None
-    if place.suffix in FIGURES:
-        write_file(place.path, figures.render(draw(result), place.suffix[1:]))
-    elif place.suffix == ".json":
-        write_file(place.path, dumps(to_json(result)).encode())
-    else:
-        save(to_document(result), place.path)
-    tell(f"Wrote {place.path}")
 
 
 @contextmanager
@@ -136,15 +103,16 @@ def _explained(table: Path | None) -> Iterator[None]:
     except (KeyboardInterrupt, OSError) as error:
         from nullcline.formats.sweeps.journal import journal_of
 
-        if not isinstance(error, OSError):
-            tell("Interrupted.")
-        elif error.strerror and table is not None:
-            tell(f"error: Cannot write {table}: {error.strerror.lower()}.")
-        else:
-            tell(f"error: {error}.")
         if table is not None and journal_of(table).exists():
-            tell(f"The finished runs are in {journal_of(table)}. Give the same command to go on.")
-        raise typer.Exit(1 if isinstance(error, OSError) else _INTERRUPTED) from None
+            error.add_note(
+                f"The finished runs are in {journal_of(table)}. Give the same command to go on."
+            )
+        if isinstance(error, OSError) and error.strerror and table is not None:
+            error.strerror, error.filename = (
+                f"Cannot write {table}: {error.strerror.lower()}.",
+                None,
+            )
+        raise
 
 
 @contextmanager

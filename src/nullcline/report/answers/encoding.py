@@ -20,7 +20,7 @@ Answer = dict[str, Any]
 @singledispatch
 def fields(result: object) -> Answer:
     """The keys of a result's answer. Each module beside this one registers its own results."""
-    answer: Answer = implementation(fields, result, __package__)(result)
+    answer: Answer = implementation(fields, result, "nullcline.report.answers")(result)
     return answer
 
 

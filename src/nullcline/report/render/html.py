@@ -26,7 +26,7 @@ def to_html(document: Document) -> str:
         return Markup(to_mathml(formula, display))
 
     templates = Environment(
-        loader=PackageLoader(__package__, "templates"),
+        loader=PackageLoader("nullcline.report.render", "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

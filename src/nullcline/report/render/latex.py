@@ -41,7 +41,7 @@ def to_latex(document: Document, folder: str = "figures") -> Rendered:
     """`document` as a whole article, with its pictures as PDF files in `folder`."""
     pictures = PictureFolder(folder, "pdf")
     parts = [
-        files(__package__).joinpath("preamble.tex").read_text(encoding="utf-8").strip(),
+        files("nullcline.report.render").joinpath("preamble.tex").read_text("utf-8").strip(),
         r"\begin{document}",
         rf"{{\raggedright\LARGE\bfseries\boldmath {_inline(document.title)}\par}}\bigskip",
         *(_block(block, 0, pictures) for block in [*document.lead, *document.sections]),

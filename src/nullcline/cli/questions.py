@@ -1,0 +1,58 @@
+"""What every command that answers a question about a model shares, declared once."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TypeAlias
+
+from nullcline.cli.application import app
+from nullcline.cli.destination import FIGURES, REPORTS, Destination
+from nullcline.cli.options import Json, Outputs, Source, Start, Values, View, load_model
+
+Command: TypeAlias = Callable[..., None]
+
+
+def _shared(
+    source: Source,
+    values: Values = None,
+    start: Start = None,
+    view: View = None,
+    as_json: Json = False,
+    outputs: Outputs = None,
+) -> None:
+    """Typer reads a command's arguments and options from a signature such as this."""
+
+
+def question(writes: tuple[str, ...] = FIGURES) -> Callable[[Command], None]:
+    """Register `answer(model, destination, *own options)` as a command.
+
+    It gets the argument MODEL and the shared options. `writes` has the suffixes that it can
+    write besides reports and JSON.
+    """
+
+    def register(answer: Command) -> None:
+        @wraps(answer, assigned=("__name__", "__doc__"))
+        def command(
+            source: str,
+            values: list[str] | None,
+            start: list[str] | None,
+            view: list[str] | None,
+            as_json: bool,
+            outputs: list[Path] | None,
+            **own: object,
+        ) -> None:
+            destination = Destination(as_json, tuple(dict.fromkeys(outputs or ())))
+            destination.check((*REPORTS, *writes))
+            destination.spare(source, "the model")
+            answer(load_model(source, values, start, view), destination, **own)
+
+        first, *shared = inspect.signature(_shared).parameters.values()
+        _, _, *own = inspect.signature(answer).parameters.values()
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, *own, *shared)]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        del command.__wrapped__
+        app.command()(command)
+
+    return register
