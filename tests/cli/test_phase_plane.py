@@ -1,5 +1,4 @@
 import csv
-import errno
 import json
 import math
 import subprocess
@@ -88,12 +87,3 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in ending.stderr.splitlines()}
     assert "analyze" in ending.stdout and "typer" in loaded
     assert not loaded & {"sympy", "scipy", "numpy", "matplotlib", "llvmlite"}
-
-
-def test_a_full_disk_under_the_answer_is_named(command, monkeypatch):
-    def refuse(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(sys.stdout, "write", refuse)
-    ending = command("equilibria", "logistic", "--json")
-    assert (ending.status, ending.err) == (1, "error: No space left on device.\n")

@@ -24,6 +24,7 @@ _INLINE_SECONDS = 3.0
 _LONGEST_WAIT = 1e6
 _GRACE = 0.5
 
+_running: set["subprocess.Popen[bytes]"] = set()
 _idle: list["subprocess.Popen[bytes]"] = []
 _inside = False
 
@@ -51,8 +52,8 @@ def _ask(request: tuple[object, object, float]) -> tuple[bool, Any]:
     assert process.stdin and process.stdout
     timer = threading.Timer(request[2] + _GRACE, process.kill)
     timer.daemon = True
-    timer.start()
     try:
+        timer.start()
         process.stdin.write(message)
         process.stdin.flush()
         reply: tuple[bool, Any] = pickle.load(process.stdout)
@@ -75,25 +76,30 @@ def _take() -> "subprocess.Popen[bytes]":
     # -P keeps a user's own numpy.py in the working folder from being imported.
     root = str(Path(__file__).parents[2])
     path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
-    return subprocess.Popen(
+    process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=os.environ | {"PYTHONPATH": path},
+        # Started from a notebook or an editor, it would open a console on Windows.
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
+    _running.add(process)
+    return process
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
     with suppress(OSError), process:
         pass
+    _running.discard(process)
 
 
 @atexit.register
 def _end_all() -> None:
-    while _idle:
-        _end(_idle.pop())
+    for process in list(_running):
+        _end(process)
 
 
 def serve() -> None:

@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -58,7 +59,20 @@ def _run(arguments: list[str]) -> None:
     for name in modules("nullcline.cli.commands"):
         import_module(name)
     app.registered_commands.sort(key=lambda command: getattr(command.callback, "__name__", ""))
-    app(arguments, prog_name="nullcline")
+    try:
+        app(arguments, prog_name="nullcline")
+    finally:
+        _flush_answer()
+
+
+def _flush_answer() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try again at exit, and end with a complaint and a status of its own.
+        with suppress(OSError):
+            sys.stdout.close()
+        raise
 
 
 def _interrupt_behind(error: BaseException | None) -> KeyboardInterrupt | None:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from nullcline.analysis.chaos import Behavior
 from nullcline.analysis.overview import Overview
-from nullcline.report.document import Code, Document, Paragraph, Section
+from nullcline.report.document import Code, Document, Paragraph, Section, Text
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.basins import basins_section
 from nullcline.report.sections.chaos import chaos_section
@@ -59,9 +59,9 @@ def _overview(result: Overview, brief: bool = False) -> Document:
     lead = [Paragraph(verdict(result))]
     if result.unfinished:
         commands = series(Code(command) for command in result.unfinished)
-        text = ". Run it alone, or give a larger "
-        text = text if len(result.unfinished) == 1 else text.replace("it", "them")
-        lead.append(Paragraph(["The budget ended before ", commands, text, Code("--budget"), "."]))
+        which = "it" if len(result.unfinished) == 1 else "them"
+        advice: Text = [f". Run {which} alone, or give a larger ", Code("--budget"), "."]
+        lead.append(Paragraph(["The budget ended before ", commands, advice]))
     return titled(model, sections, lead)
 
 
