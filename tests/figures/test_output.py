@@ -3,25 +3,22 @@ from xml.etree import ElementTree
 
 import pytest
 
-from nullcline.figures import nullcline_figure, portrait_figure, render, save
+from nullcline.figures import nullcline_figure, portrait_figure, render
 from nullcline.model.errors import InputError
 
 
 @pytest.mark.parametrize(
-    ("suffix", "magic"), [("svg", b"<svg"), ("PNG", b"\x89PNG"), ("pdf", b"%PDF")]
+    ("format", "magic"), [("svg", b"<svg"), ("png", b"\x89PNG"), ("pdf", b"%PDF")]
 )
-def test_the_suffix_picks_the_format_and_the_bytes_repeat(rabbits, tmp_path, suffix, magic):
-    path = tmp_path / f"figure.{suffix}"
-    save(portrait_figure(rabbits), path)
-    assert path.read_bytes().startswith(magic)
-    assert path.read_bytes() == render(portrait_figure(rabbits), suffix.lower())
+def test_the_same_figure_gives_the_same_bytes(rabbits, format, magic):
+    content = render(portrait_figure(rabbits), format)
+    assert content.startswith(magic)
+    assert content == render(portrait_figure(rabbits), format)
 
 
-@pytest.mark.parametrize("name", ["figure.jpg", "figure", "missing/figure.svg"])
-def test_a_path_that_cannot_be_used_is_refused(rabbits, tmp_path, name):
+def test_an_unknown_format_is_refused(rabbits):
     with pytest.raises(InputError):
-        save(portrait_figure(rabbits), tmp_path / name)
-    assert not list(tmp_path.iterdir())
+        render(portrait_figure(rabbits), "jpg")
 
 
 def test_svg_figures_are_small_and_can_share_a_page(rabbits):

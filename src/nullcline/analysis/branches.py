@@ -9,6 +9,8 @@ import sympy
 from nullcline.algebra.budget import overtime
 from nullcline.algebra.polynomials import Ring, factored
 from nullcline.analysis.domain import at_values, parameter_conditions
+from nullcline.analysis.symbols import positive_symbols
+from nullcline.analysis.terms import upright, with_common_factors_out
 from nullcline.model.model import Model
 
 # Each of these is zero exactly where its argument is.
@@ -89,8 +91,7 @@ def linear_form(
 def _positive_parameters(model: Model) -> dict[sympy.Symbol, sympy.Symbol]:
     """A stand-in that SymPy knows to be positive, for each parameter that is."""
     symbols = [model.symbol(name) for name, value in model.values.items() if value.is_positive]
-    conditions = parameter_conditions(model)
-    symbols += [s for s in map(model.symbol, model.missing) if (s > 0) in conditions]
+    symbols += positive_symbols(parameter_conditions(model))
     return {symbol: sympy.Symbol(symbol.name, positive=True) for symbol in symbols}
 
 
@@ -173,22 +174,11 @@ def _equation(factor: sympy.Expr, rate: sympy.Expr, unknowns: Sequence[sympy.Sym
                 break
     if solutions:
         return min(solutions, key=sympy.count_ops)
-    for written in (rate, _without_common_factor(rate)):
+    for written in (rate, with_common_factors_out(rate)):
         for part in sympy.Mul.make_args(written):
             if part.is_Add and vanishing_factors(part, unknowns) in ([factor], [-factor]):
                 return sympy.Eq(part, 0, evaluate=False)
     return sympy.Eq(factor, 0, evaluate=False)
-
-
-def _without_common_factor(total: sympy.Expr) -> sympy.Expr:
-    """A sum divided by the symbols that multiply all its terms."""
-    terms = sympy.Add.make_args(total)
-    bases = [
-        {b for b, n in t.as_powers_dict().items() if b.is_Symbol and sympy.S(n).is_positive}
-        for t in terms
-    ]
-    common = sympy.Mul(*set.intersection(*bases))
-    return sympy.Add(*(term / common for term in terms))
 
 
 def _intercepts(factor: sympy.Expr, variables: Mapping[str, sympy.Symbol]) -> dict[str, sympy.Expr]:
@@ -216,16 +206,4 @@ def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
         or not _is_small_polynomial(numerator, symbols)
     ):
         return plain
-    coefficient, parts = factored(plain).as_coeff_mul()
-    factors = list(parts)
-    if coefficient < 0:
-        for index, part in enumerate(factors):
-            base, exponent = part.as_base_exp()
-            mixed = base.is_Add and any(term.could_extract_minus_sign() for term in base.args)
-            if mixed and exponent.is_odd:
-                factors[index], coefficient = (-base) ** exponent, -coefficient
-                break
-    product = coefficient * sympy.Mul(*factors)
-    if sympy.count_ops(product) <= sympy.count_ops(plain):
-        return product
-    return plain
+    return min([upright(factored(plain)), plain], key=sympy.count_ops)

@@ -1,6 +1,6 @@
 """Results drawn with Matplotlib."""
 
-from nullcline.figures.output import FORMATS, render, save
+from nullcline.figures.output import render
 from nullcline.figures.plane import draw_plane
 from nullcline.figures.plotting import plot, portrait
 from nullcline.figures.portraits import draw_portrait, nullcline_figure, portrait_figure
@@ -8,7 +8,6 @@ from nullcline.figures.time_series import time_series_figure
 from nullcline.figures.trace_determinant import trace_determinant_figure
 
 __all__ = [
-    "FORMATS",
     "draw_plane",
     "draw_portrait",
     "nullcline_figure",
@@ -16,7 +15,6 @@ __all__ = [
     "portrait",
     "portrait_figure",
     "render",
-    "save",
     "time_series_figure",
     "trace_determinant_figure",
 ]

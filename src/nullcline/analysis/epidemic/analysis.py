@@ -26,8 +26,8 @@ from nullcline.analysis.epidemic.disease_free import disease_free, is_unstable, 
 from nullcline.analysis.epidemic.generation import linearized, next_generation, spectral_radius
 from nullcline.analysis.epidemic.relations import find_relations
 from nullcline.analysis.epidemic.results import Epidemic, Generation
-from nullcline.analysis.invariants.terms import by_shape, terms
-from nullcline.analysis.invariants.totals import check_totals
+from nullcline.analysis.terms import by_shape, terms
+from nullcline.analysis.totals import check_totals
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model

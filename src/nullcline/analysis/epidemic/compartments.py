@@ -13,7 +13,7 @@ import sympy
 
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.invariants.terms import by_shape, is_negative, terms, upright
+from nullcline.analysis.terms import by_shape, is_negative, terms, upright
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 

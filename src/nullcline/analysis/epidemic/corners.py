@@ -10,6 +10,7 @@ from nullcline.algebra.signs import sides
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.domain import at_values, general_conditions
 from nullcline.analysis.epidemic.compartments import dies_with
+from nullcline.analysis.symbols import positive_symbols, with_signs
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
@@ -24,9 +25,7 @@ def while_infected(
     """The formula for positive numbers of infected, which settles max(0, I) or if(I > 0, …)."""
     if not formula.has(*_STEPS):
         return formula
-    signed = [c.lhs for c in general_conditions(model) if c == (c.args[0] > 0) and c.lhs.is_Symbol]
-    positive = {symbol: sympy.Dummy(positive=True) for symbol in (*infected, *signed)}
-    return formula.xreplace(positive).xreplace({new: old for old, new in positive.items()})
+    return with_signs(formula, {*infected, *positive_symbols(general_conditions(model))})
 
 
 def require_smooth(

@@ -10,7 +10,7 @@ from nullcline.algebra.budget import checkpoint
 from nullcline.analysis.epidemic.compartments import Compartments, dies_with, rates_of
 from nullcline.analysis.epidemic.results import Course, Peak
 from nullcline.analysis.flow import Flow
-from nullcline.analysis.invariants.terms import by_shape, terms
+from nullcline.analysis.terms import by_shape, terms
 from nullcline.engine.outcome import Outcome
 from nullcline.engine.problem import Problem, System
 from nullcline.engine.program import Array

@@ -20,8 +20,9 @@ from nullcline.analysis.epidemic.compartments import (
     stay_empty,
     without,
 )
-from nullcline.analysis.invariants.terms import is_negative, terms, upright
-from nullcline.analysis.invariants.totals import Total, find_totals, fresh, names_of
+from nullcline.analysis.symbols import fresh, names_of
+from nullcline.analysis.terms import is_negative, terms, upright
+from nullcline.analysis.totals import Total, find_totals
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

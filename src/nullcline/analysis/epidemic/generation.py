@@ -18,7 +18,7 @@ from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import Compartments, rates_of, without
 from nullcline.analysis.epidemic.corners import require_smooth, while_infected
 from nullcline.analysis.epidemic.results import Generation
-from nullcline.analysis.invariants.terms import upright
+from nullcline.analysis.terms import upright
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

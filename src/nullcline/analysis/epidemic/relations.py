@@ -9,8 +9,9 @@ from nullcline.analysis.centers import along
 from nullcline.analysis.conservation import linear_relations
 from nullcline.analysis.epidemic.compartments import Compartments, dies_with, rates_of
 from nullcline.analysis.epidemic.results import Generation, Relations
-from nullcline.analysis.invariants.terms import upright
-from nullcline.analysis.invariants.totals import Total, eliminate, names_of, start_symbol
+from nullcline.analysis.symbols import fresh_starts, names_of
+from nullcline.analysis.terms import upright
+from nullcline.analysis.totals import Total, eliminate
 from nullcline.model.model import Model
 
 
@@ -41,23 +42,22 @@ def find_relations(
     threshold, weights = upright(-logarithm), list(map(upright, weights))
     integral = sympy.Add(*(w * x for w, x in zip(weights, order, strict=True)))
     integral -= threshold * sympy.log(source)
-    taken = names_of(model) | {"R0"}
-    starts = {x: start_symbol(x.name, taken) for x in order}
+    starts = fresh_starts(map(str, order), names_of(model) | {"R0"})
     peak = None
     if (
         len(infected) == 1
         and weights[1] != 0
         and vanishes(changes[1].xreplace({source: threshold}))
     ):
-        first = starts[source]
+        first = starts[source.name]
         rise = first - threshold - threshold * sympy.log(first / threshold)
-        peak = starts[infected[0]] + rise / weights[1]
+        peak = starts[infected[0].name] + rise / weights[1]
     return Relations(
         source.name,
         integral,
         threshold,
-        {x.name: start for x, start in starts.items()},
-        integral.xreplace(starts),
+        starts,
+        integral.xreplace({x: starts[x.name] for x in order}),
         peak,
         classic=vanishes(threshold * generation.radius - state[source]),
     )

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from nullcline.analysis.invariants.totals import Total
+from nullcline.analysis.totals import Total
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 

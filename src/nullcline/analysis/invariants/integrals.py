@@ -21,8 +21,9 @@ from nullcline.algebra.worker import bounded
 from nullcline.analysis.centers import along, building_blocks
 from nullcline.analysis.conservation import linear_laws, linear_relations
 from nullcline.analysis.invariants.quadrature import by_quadrature
-from nullcline.analysis.invariants.terms import by_shape, is_negative, upright
-from nullcline.analysis.invariants.totals import Total, eliminate
+from nullcline.analysis.symbols import stand_ins
+from nullcline.analysis.terms import by_shape, is_negative, upright
+from nullcline.analysis.totals import Total, eliminate
 from nullcline.model.calculus import jacobian
 
 HIGHEST_DEGREE = 4
@@ -166,8 +167,7 @@ def _plainer(term: sympy.Expr, variables: Sequence[sympy.Symbol]) -> sympy.Expr:
 
 def _signed(formula: sympy.Expr, positive: Collection[sympy.Symbol]) -> sympy.Expr:
     """The formula with |f| under each logarithm whose f may be negative."""
-    known = {symbol: sympy.Dummy(positive=True) for symbol in positive}
-    known |= {symbol: sympy.Dummy(real=True) for symbol in formula.free_symbols - set(known)}
+    known = stand_ins(formula.free_symbols, positive)
     return formula.xreplace(
         {
             part: sympy.log(sympy.Abs(part.args[0], evaluate=False))

@@ -9,6 +9,7 @@ from nullcline.algebra.polynomials import Ring, factored, is_small, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.centers import along, building_blocks, divergence
 from nullcline.analysis.conservation import linear_relations
+from nullcline.analysis.symbols import stand_ins
 
 # A zero derivative does not make a formula constant if it jumps, and the rest cannot be written.
 _ELEMENTARY = (
@@ -78,7 +79,7 @@ def _potential(
     positive: set[sympy.Symbol],
 ) -> sympy.Expr | None:
     symbols = set(variables).union(*(rate.free_symbols for rate in rates))
-    real = {s: sympy.Dummy(real=True, positive=s in positive or None) for s in symbols}
+    real = stand_ins(symbols, positive)
     x, y = (real[v] for v in variables)
     across, up = (part.xreplace(real) for part in gradient)
     try:

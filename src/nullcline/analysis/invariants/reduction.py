@@ -10,8 +10,9 @@ from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.domain import at_values, find_domain, general_conditions
 from nullcline.analysis.invariants.results import Reduction
-from nullcline.analysis.invariants.terms import is_negative
-from nullcline.analysis.invariants.totals import Total, eliminate, find_totals, name_for, names_of
+from nullcline.analysis.symbols import names_of
+from nullcline.analysis.terms import is_negative
+from nullcline.analysis.totals import Total, eliminate, find_totals, name_for
 from nullcline.model.model import Model
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import sympy
 
-from nullcline.analysis.invariants.totals import Total
+from nullcline.analysis.totals import Total
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 

@@ -17,7 +17,8 @@ from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model
 from nullcline.analysis.invariants.results import Invariant, Invariants, Reduction
 from nullcline.analysis.invariants.solutions import closed_form
-from nullcline.analysis.invariants.totals import check_totals, names_of
+from nullcline.analysis.symbols import names_of, positive_symbols
+from nullcline.analysis.totals import check_totals
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
@@ -58,8 +59,7 @@ def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
 def _search(model: Model) -> Iterator[Invariant]:
     check_totals(model)
     values, variables = known_values(model), model.variables
-    signs = general_conditions(model)
-    positive = {c.lhs for c in signs if isinstance(c, sympy.Gt) and c.rhs == 0}
+    positive = positive_symbols(general_conditions(model))
     positive |= set(map(model.symbol, find_domain(model).nonnegative))
     valued = tuple(rate.xreplace(values) for rate in model.rates)
     known: list[sympy.Expr] = []

@@ -14,8 +14,8 @@ from nullcline.algebra.signs import proves
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.domain import general_conditions, known_values
 from nullcline.analysis.invariants.results import Solution
-from nullcline.analysis.invariants.terms import upright
-from nullcline.analysis.invariants.totals import names_of, start_symbol
+from nullcline.analysis.symbols import fresh_starts, names_of, positive_symbols, with_signs
+from nullcline.analysis.terms import upright
 from nullcline.model.calculus import jacobian
 from nullcline.model.model import Model
 
@@ -28,10 +28,7 @@ def closed_form(model: Model, taken: set[str]) -> Solution | None:
     """The general solution, if the model is of a solvable kind. It avoids `taken`."""
     if not model.autonomous or not is_small(model.rates):
         return None
-    taken, starts = taken | names_of(model), {}
-    for state in model.states:
-        starts[state] = start_symbol(state, taken)
-        taken.add(starts[state].name)
+    starts = fresh_starts(model.states, taken | names_of(model))
     values = known_values(model)
     given = list(general_conditions(model))
     for solution in _proposals(model, starts, given):
@@ -153,9 +150,7 @@ def _mode(
     # Unless this has one sign, the form of the solution depends on the values.
     if len(rest) > 2 or order > 1 or not (sign := fixed_sign(square, given)):
         return None
-    positive = {c.lhs: sympy.Dummy(positive=True) for c in given if c == (c.args[0] > 0)}
-    speed = sympy.sqrt((sign * square).xreplace(positive))
-    speed = speed.xreplace({dummy: symbol for symbol, dummy in positive.items()})
+    speed = with_signs(sympy.sqrt(sign * square), positive_symbols(given))
     top, bottom = sympy.fraction(regular)
     line = sympy.rem(top * sympy.invert(bottom, pole, s), pole, s)
     even, odd = (sympy.cos, sympy.sin) if sign > 0 else (sympy.cosh, sympy.sinh)

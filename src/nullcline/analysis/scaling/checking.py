@@ -6,6 +6,7 @@ import sympy
 
 from nullcline.algebra.polynomials import factored, is_small, vanishes
 from nullcline.algebra.signs import proves
+from nullcline.analysis.symbols import stand_ins
 
 
 def cancels(gap: sympy.Expr, positive: Sequence[sympy.Symbol]) -> bool:
@@ -16,8 +17,7 @@ def cancels(gap: sympy.Expr, positive: Sequence[sympy.Symbol]) -> bool:
     steps = (sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside)
     if gap.has(*steps) and proves(sympy.Eq(gap, 0), [p > 0 for p in positive]):
         return True
-    signs = {s: sympy.Dummy(real=True, positive=s in positive or None) for s in gap.free_symbols}
-    opened = gap.xreplace(signs).replace(
+    opened = gap.xreplace(stand_ins(gap.free_symbols, positive)).replace(
         lambda part: part.is_Pow and not part.exp.is_Integer,
         lambda part: sympy.expand_power_base(sympy.Pow(factored(part.base), part.exp)),
     )

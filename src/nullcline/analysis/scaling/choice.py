@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import sympy
 
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.invariants.terms import is_negative, terms
-from nullcline.analysis.invariants.totals import Total
 from nullcline.analysis.scaling.dimensions import Dimensions
+from nullcline.analysis.terms import is_negative, terms
+from nullcline.analysis.totals import Total
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import sympy
 
 from nullcline.algebra.polynomials import vanishes
-from nullcline.analysis.invariants.totals import fresh
+from nullcline.analysis.symbols import fresh
 
 _GREEK = "alpha beta gamma delta kappa mu nu sigma theta eta phi omega p"
 

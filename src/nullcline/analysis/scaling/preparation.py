@@ -9,8 +9,9 @@ from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
 from nullcline.analysis.domain import at_values, parameter_conditions
-from nullcline.analysis.invariants.totals import check_totals, find_totals
 from nullcline.analysis.scaling.choice import Equations
+from nullcline.analysis.symbols import positive_symbols
+from nullcline.analysis.totals import check_totals, find_totals
 from nullcline.model.errors import InputError
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model
@@ -92,7 +93,7 @@ def _outside(model: Model, total: sympy.Expr) -> set[sympy.Basic]:
 
 def _positive(model: Model, names: list[str]) -> list[sympy.Symbol]:
     free = model.without_values()
-    signed = {c.lhs for c in parameter_conditions(free) if isinstance(c, sympy.Gt) and c.rhs == 0}
+    signed = positive_symbols(parameter_conditions(free))
     return [
         model.symbol(name)
         for name in names

@@ -9,12 +9,13 @@ from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.domain import known_values
 from nullcline.analysis.epidemic import find_epidemic
-from nullcline.analysis.invariants.totals import fresh, names_of
 from nullcline.analysis.scaling.checking import cancels
 from nullcline.analysis.scaling.choice import Equations, Scale, choose_scales
 from nullcline.analysis.scaling.groups import Grouping
 from nullcline.analysis.scaling.naming import parameter_names, state_names
 from nullcline.analysis.scaling.preparation import Prepared, prepare
+from nullcline.analysis.symbols import fresh, names_of
+from nullcline.analysis.terms import with_common_factors_out
 from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
@@ -102,7 +103,9 @@ def _scaling(model: Model, prepared: Prepared, scales: Mapping[sympy.Symbol, Sca
         }
         return None if None in forms.values() else formula.xreplace(forms)
 
-    scaled_rates = {new[x].name: _tidy(renamed(rate)) for x, rate in grouped.items()}
+    scaled_rates = {
+        new[x].name: with_common_factors_out(renamed(rate)) for x, rate in grouped.items()
+    }
     assumed += [grouping.grouped(a.xreplace(old)) for a in prepared.assumptions]
     kept = [renamed(assumption) for assumption in assumed]
     values = known_values(model)
@@ -173,20 +176,6 @@ def _r0(model: Model) -> sympy.Expr | None:
     with share(0.3):
         epidemic = find_epidemic(model, course=False)
     return epidemic.r0_formula if epidemic else None
-
-
-def _tidy(rate: sympy.Expr) -> sympy.Expr:
-    """The rate with the factors that all its terms share taken out."""
-    factors = []
-    for factor in sympy.Mul.make_args(rate):
-        parts = sympy.Add.make_args(factor)
-        powers = [part.as_powers_dict() for part in parts]
-        shared = [b for b in powers[0] if b.is_Symbol and len(parts) > 1]
-        common = sympy.Mul(
-            *(b for b in shared if all(sympy.S(p[b] - 1).is_nonnegative for p in powers))
-        )
-        factors += [common, sympy.Add(*(part / common for part in parts))]
-    return sympy.Mul(*factors)
 
 
 def _number(formula: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr | None:

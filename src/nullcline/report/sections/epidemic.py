@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import sympy
 
 from nullcline.analysis.epidemic import Epidemic
-from nullcline.analysis.invariants.totals import fresh, names_of
+from nullcline.analysis.symbols import fresh, names_of
 from nullcline.report.document import Block, Document, Math, Paragraph, Section, Table, Text
 from nullcline.report.pictures import picture
 from nullcline.report.presentation import titled, to_document

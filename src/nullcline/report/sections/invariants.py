@@ -6,7 +6,8 @@ import sympy
 
 from nullcline.analysis.invariants import Invariant, Invariants, Reduction, Solution
 from nullcline.analysis.invariants.levels import planar_model
-from nullcline.analysis.invariants.totals import Total, fresh, names_of
+from nullcline.analysis.symbols import fresh, names_of
+from nullcline.analysis.totals import Total
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Document, Formulas, Math, Paragraph, Section, Text

@@ -39,6 +39,20 @@ def by_shape(
     return {shape: coefficient for shape, coefficient in found.items() if coefficient != 0}
 
 
+def with_common_factors_out(formula: sympy.Expr) -> sympy.Expr:
+    """A product with the symbols that multiply all the terms of a sum in it taken out."""
+    factors = []
+    for factor in sympy.Mul.make_args(formula):
+        parts = sympy.Add.make_args(factor)
+        powers = [part.as_powers_dict() for part in parts]
+        symbols = [base for base in powers[0] if base.is_Symbol and factor.is_Add]
+        common = sympy.Mul(
+            *(s for s in symbols if all(sympy.S(p[s] - 1).is_nonnegative for p in powers))
+        )
+        factors += [common, sympy.Add(*(part / common for part in parts))]
+    return sympy.Mul(*factors)
+
+
 def upright(formula: sympy.Expr) -> sympy.Expr:
     """The formula with each −a (p − 1) written as a (1 − p)."""
     parts = []

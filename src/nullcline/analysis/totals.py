@@ -1,6 +1,5 @@
 """The value of each conserved sum, as a formula in the parameters where the model has one."""
 
-import itertools
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -11,9 +10,9 @@ import sympy
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.analysis.conservation import find_level
 from nullcline.analysis.domain import known_values
-from nullcline.analysis.invariants.terms import is_negative, terms
+from nullcline.analysis.symbols import fresh, names_of
+from nullcline.analysis.terms import is_negative, terms
 from nullcline.model.model import Model
-from nullcline.model.system import names_in
 
 
 @dataclass(frozen=True)
@@ -29,29 +28,10 @@ class Total:
     source: Literal["assumed", "start", "divisor", "new"]
 
 
-def names_of(model: Model) -> set[str]:
-    """Every name that means something in a model."""
-    names = {model.time, *model.states, *model.parameters, *model.values, *model.definitions}
-    return names | names_in(model.assumptions)
-
-
 def check_totals(model: Model) -> None:
     """Refuse a total that the model assumes and its equations do not keep."""
     if any(isinstance(assumption, sympy.Eq) for assumption in model.assumptions):
         find_level(model)
-
-
-def start_symbol(state: str, taken: Collection[str]) -> sympy.Symbol:
-    """A name for a state's start, such as I0."""
-    stem = "v" if state.endswith("'") else state
-    return fresh([f"{stem}0"] * (not stem[-1].isdigit()) + [f"{stem}_0"], taken)
-
-
-def fresh(wishes: Iterable[str], taken: Collection[str]) -> sympy.Symbol:
-    """The first name that is free, or else the last wish with a number."""
-    wished = list(wishes)
-    numbered = (f"{wished[-1]}{k}" for k in itertools.count(1))
-    return sympy.Symbol(next(n for n in itertools.chain(wished, numbered) if n not in taken))
 
 
 def name_for(model: Model, law: sympy.Expr, taken: Collection[str], several: bool) -> sympy.Symbol:
