@@ -9,14 +9,14 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from nullcline.engine.diagnosis import PATIENCE, Mask
+from nullcline.engine.diagnosis import PATIENCE
 from nullcline.engine.ensemble import Ensemble, solve_many
 from nullcline.engine.lowering import lower, real_value
 from nullcline.engine.outcome import Outcome
 from nullcline.engine.problem import Problem, System
-from nullcline.engine.program import Array
+from nullcline.engine.program import Array, Mask
 from nullcline.engine.single import solve
-from nullcline.model.calculus import derivative
+from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
@@ -89,9 +89,7 @@ class Flow:
 
     @cached_property
     def _derivatives(self) -> Evaluator:
-        system = self.system
-        entries = [derivative(rate, state) for rate in system.rates for state in system.states]
-        return evaluator(entries, self.model)
+        return evaluator(jacobian(self.system.rates, self.system.states).flat(), self.model)
 
     def trajectory(
         self,

@@ -1,9 +1,7 @@
 """What the states do over time, from one start or from many."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +10,12 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from nullcline.analysis.flow import Flow, evaluator
-from nullcline.engine.choice import choose
+from nullcline.analysis.missing_starts import complete_start, start_notes
+from nullcline.analysis.run_settings import check_count, check_threads, pose
 from nullcline.engine.crossing import Formula
-from nullcline.engine.diagnosis import Mask
 from nullcline.engine.ensemble import Ensemble, solve_many
 from nullcline.engine.lowering import real_value
 from nullcline.engine.outcome import Cause, Outcome
-from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
 from nullcline.engine.single import Condition, solve
 from nullcline.engine.solution import Solution
@@ -32,7 +29,11 @@ if TYPE_CHECKING:
 __all__ = ["Ensemble", "Outcome", "Run", "simulate", "simulate_many"]
 
 _MOST_SAMPLES = 10_000_000
-_RTOL_RANGE = 1e-14, 1e-2
+_MOST_VALUES = 100_000_000
+# Without `samples`, a model with many states is drawn from fewer times.
+_MOST_TIMES_DRAWN, _MOST_VALUES_DRAWN = 100_000, 5_000_000
+# A formula keeps an array for each of its operations while it is computed.
+_TIMES_AT_ONCE = 16_384
 
 _ENDINGS = {
     Cause.BLOW_UP: "The solution blows up: it becomes infinite at {when}.",
@@ -96,30 +97,34 @@ def simulate(
             example = f'Write, for example, start={{"{model.states[0]}": 1}}.'
             raise InputError("The start must give values by name.", example)
         model = model.with_start(start)
-    if samples is not None:
-        _check_count("samples", samples, 2, _MOST_SAMPLES)
     texts = [show] if isinstance(show, str) else list(show)
+    names = [*model.states, *texts]
+    if samples is not None:
+        check_count("samples", samples, 2, min(_MOST_SAMPLES, _MOST_VALUES // len(names)))
     shown = evaluator([model.formula(text) for text in texts], model)
     flow = Flow(model)
-    state, notes = _start(flow)
+    state = complete_start(flow)
 
     first = 0.0
     if until is None and model.time in model.views:
         low, high = map(real_value, model.views[model.time])
         first, until = (max(low, 0.0), high) if high > 0 else (high, low)
-    problem = _problem(flow, 1.0 if until is None else until, rtol, atol)
+    problem = pose(flow, 1.0 if until is None else until, rtol, atol)
     if until is None:
         problem = replace(problem, until=telling_span(problem, state, engine))
     condition = None if stop is None else _condition(flow, stop, state)
     solution = solve(problem, state, stop=condition, engine=engine)
 
     times = _times(solution, first, problem.until, samples)
-    points = solution.curve(times)
-    columns = np.hstack([points, shown(points, times)]).T.copy()
+    columns = np.empty((len(names), len(times)))
+    for row in range(0, len(times), _TIMES_AT_ONCE):
+        part = slice(row, row + _TIMES_AT_ONCE)
+        points = solution.curve(times[part])
+        columns[:, part] = np.hstack([points, shown(points, times[part])]).T
     times.flags.writeable = columns.flags.writeable = False
-    values = dict(zip([*model.states, *texts], columns, strict=True))
-    notes += _ending(model, solution)
-    return Run(model, times, MappingProxyType(values), solution.outcome, solution.end, notes)
+    values = MappingProxyType(dict(zip(names, columns, strict=True)))
+    notes = start_notes(model, state) + _ending(model, solution)
+    return Run(model, times, values, solution.outcome, solution.end, notes)
 
 
 def simulate_many(
@@ -137,9 +142,8 @@ def simulate_many(
     The runs share the processor's vector lanes and, by default, all its cores. Each has its own
     steps and outcome, and none depends on the others or on the number of threads.
     """
-    problem = _problem(Flow(model), until, rtol, atol)
-    if threads is not None:
-        _check_count("threads", threads, 1, 1024)
+    problem = pose(Flow(model), until, rtol, atol)
+    check_threads(threads)
     layout = f"Give one row for each run, holding {listing(model.states)}."
     try:
         states = np.asarray(starts, dtype=float)
@@ -152,84 +156,7 @@ def simulate_many(
     if not np.isfinite(states).all():
         row = np.isfinite(states).all(axis=1).argmin()
         raise InputError(f"Row {row} of the starts is not finite: {states[row].tolist()}.")
-    return solve_many(problem, states, threads=threads, engine=choose(engine))
-
-
-def _problem(flow: Flow, until: float, rtol: float | None, atol: float | None) -> Problem:
-    relative = Problem.rtol if rtol is None else _finite("rtol", rtol)
-    absolute = Problem.atol if atol is None else _finite("atol", atol)
-    low, high = _RTOL_RANGE
-    if not low <= relative <= high:
-        raise InputError(f"rtol must lie between {low:g} and {high:g}, not {relative:g}.")
-    if absolute < 0:
-        raise InputError(f"atol must not be negative, and it is {absolute:g}.")
-    span = _finite("until", until)
-    if span == 0:
-        raise InputError("until must not be 0, where the run starts.", "Give a later time.")
-    return Problem(flow.system, flow.parameters, span, relative, absolute)
-
-
-def _finite(name: str, given: Any) -> float:
-    try:
-        number = float(given)
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError(f"{name} must be a finite number, not {given!r}.")
-    return number
-
-
-def _check_count(name: str, given: Any, low: int, high: int) -> None:
-    if not isinstance(given, Integral) or not low <= int(given) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {given!r}.")
-
-
-def _start(flow: Flow) -> tuple[Array, tuple[str, ...]]:
-    """The start, with any missing values chosen, and a note of that choice."""
-    model = flow.model
-    given = [name for name in model.states if name in model.start]
-    numbers = evaluator([model.start[name] for name in given], model)(np.zeros(len(model.states)))
-    for name, number in zip(given, numbers, strict=True):
-        if math.isnan(number):
-            raise InputError(f"The start {name}(0) = {model.start[name]} is not a real number.")
-    missing = np.array([name not in given for name in model.states])
-    state = np.zeros(len(missing))
-    state[~missing] = numbers
-    if not missing.any():
-        return state, ()
-
-    state = _moving_start(flow, state, _unfilled(flow, state, missing) if given else missing)
-    chosen = [(name, state[index]) for index, name in enumerate(model.states) if missing[index]]
-    names = listing(name for name, _ in chosen)
-    values = listing(f"{name}(0) = {value:g}" for name, value in chosen)
-    return state, (f"No start was given for {names}, so the run uses {values}.",)
-
-
-def _unfilled(flow: Flow, state: Array, missing: Mask) -> Mask:
-    """The missing states that cannot start at zero, because the others would never move them.
-
-    The rest, such as the recovered in an epidemic or a velocity, do start there.
-    """
-    if not np.isfinite(flow.rates(state)).all():
-        return missing
-    unfilled = missing.copy()
-    for _ in range(missing.sum()):
-        unfilled &= flow.rates(np.where(missing & ~unfilled, 1e-3, state)) == 0
-    return unfilled
-
-
-def _moving_start(flow: Flow, state: Array, free: Mask) -> Array:
-    """Fill in the free states from the low part of their views, where the rates are not zero."""
-    views = [flow.model.views.get(name, (0, 1)) for name in flow.model.states]
-    low, high = np.array([[real_value(end) for end in view] for view in views]).T
-    # Unequal shares in an unround ratio keep the start off a textbook model's invariant lines.
-    stagger = np.linspace(1, 1.7, len(state))
-    shares = np.array([0.1, 0.23, 0.47, 1.7, 13, -0.3])[:, None] * stagger
-    rounded = np.vectorize(lambda value: float(f"{value:.3g}"))(low + shares * (high - low))
-    candidates = np.where(free, rounded, state)
-    rates = flow.rates(candidates)
-    merit = np.isfinite(rates).all(axis=1) * (1 + (abs(rates) > 1e-14).any(axis=1))
-    return np.array(candidates[merit.argmax()])
+    return solve_many(problem, states, threads=threads, engine=engine)
 
 
 def _condition(flow: Flow, text: str, start: Array) -> Condition:
@@ -247,7 +174,8 @@ def _times(solution: Solution, first: float, until: float, samples: int | None) 
     reached = solution.reached
     first = first if abs(first) < abs(reached) else 0.0
     if samples is None:
-        times = solution.outline()
+        most = min(_MOST_TIMES_DRAWN, _MOST_VALUES_DRAWN // len(solution.final))
+        times = solution.outline(most=most)
         times = np.append(first, times[abs(times) > abs(first)])
     else:
         times = np.linspace(first, until, samples)

@@ -15,9 +15,9 @@ Engine = Literal["compiled", "scipy"]
 
 @cache
 def can_compile() -> bool:
-    """Whether llvmlite is installed and loads."""
+    """Whether llvmlite loads, and the system lets a process run code that it has made."""
     try:
-        import_module("llvmlite.binding")
+        import_module("llvmlite.binding").check_jit_execution()
     except (ImportError, OSError):
         return False
     return True
@@ -31,7 +31,7 @@ def choose(name: str | None) -> Engine:
         raise InputError(f"There is no engine named {name!r}.", 'Use "compiled" or "scipy".')
     if not can_compile():
         raise InputError(
-            "The compiled engine needs llvmlite, which is not installed.",
+            "The compiled engine needs llvmlite, which is not installed or cannot run here.",
             'Install llvmlite, or use the engine "scipy".',
         )
     return "compiled"

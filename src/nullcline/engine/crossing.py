@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nullcline.engine.program import Array, Program
+from nullcline.engine.program import Array, Mask, Program
 from nullcline.engine.solution import Curve
-from nullcline.engine.switches import EARLIEST, RESOLUTION, Switches
-
-Mask = NDArray[np.bool_]
+from nullcline.engine.switches import BRIEFEST, EARLIEST, RESOLUTION, Switches
 
 Condition = Callable[[Array, Array], Mask]
 """Whether to stop, for times shaped (m,) and states shaped (m, n)."""
@@ -22,8 +19,6 @@ Unsure = Callable[[Array, Array, Array], Mask]
 _CHECKS_PER_STEP = 8
 _CHECKS_PER_PASS = 256
 _MOST_PIECES = 4096
-# Of a step. A condition that holds for less than this, and then fails again, may be missed.
-_BRIEFEST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +60,7 @@ def first_time(curve: Curve, holds: Condition, unsure: Unsure | None = None) -> 
             count = int(keep.argmax()) + 1
             starts, ends, keep = starts[:count], ends[:count], keep[:count]
             found = float(ends[-1])
-        if unsure and share > _BRIEFEST:
+        if unsure and share > BRIEFEST:
             middles, radii = (starts + ends) / 2, abs(ends - starts) / 2
             reach = np.column_stack([radii, curve.reach(middles, radii)])
             doubtful = unsure(middles, curve(middles), reach)

@@ -5,11 +5,9 @@ from numpy.typing import NDArray
 
 from nullcline.engine.field import Field
 from nullcline.engine.outcome import Cause
-from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
-from nullcline.engine.program import Array
-from nullcline.engine.progress import CHATTER, STATE, STEP, TIME, WORK
-
-Mask = NDArray[np.bool_]
+from nullcline.engine.problem import SHORTEST_STEP, Problem
+from nullcline.engine.program import Array, Mask
+from nullcline.engine.progress import CHATTER, STATE, STEP, TIME, WORK, shortest_step
 
 PATIENCE = 20_000
 """Work that takes milliseconds, and is plenty for a run that is only drawn."""
@@ -92,7 +90,7 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
     zero in finite time and stays there, as in x' = −√x.
     """
     times, states, rates = _unpack(problem, progress)
-    length = np.minimum(30 * (SHORTEST_STEP * abs(times) + UNDERFLOW), abs(problem.until - times))
+    length = np.minimum(30 * shortest_step(times), abs(problem.until - times))
     later = times + problem.direction * length
     moved = states + length[:, None] * rates
     crossed = np.sign(moved) * np.sign(states) < 0

@@ -5,9 +5,11 @@ terms, such as the speed of a pendulum at rest at 2π. The error control therefo
 rounding alone explains. That allowance shrinks with the terms, so it hides no small population.
 """
 
-from functools import reduce
+from collections.abc import Sequence
 
-from nullcline.engine.program import STEPWISE, Program, Writer
+from nullcline.engine import terms
+from nullcline.engine.program import STEPWISE, Program
+from nullcline.engine.terms import Term
 
 
 def with_noise(program: Program, varying: int) -> Program:
@@ -16,57 +18,47 @@ def with_noise(program: Program, varying: int) -> Program:
     This is a running error bound, to first order. Only the first `varying` inputs are noisy:
     the rounding of a parameter is the same at every step, so it is a bias and not noise.
     """
-    write = Writer(program.inputs)
-    for name, operands in program.instructions:
-        write(name, *operands)
-    zero = write("constant", 0.0)
-    noise = {slot: write("abs", slot) for slot in range(varying)}
-
+    given = terms.inputs(program.inputs)
+    values, zero = terms.copy(program, given), given[0].constant(0)
+    noise = {slot: abs(given[slot]) for slot in range(varying)}
     for slot, (name, operands) in program.numbered():
         if name in STEPWISE or not any(operand in noise for operand in operands):
             continue
+        parts = [values[operand] for operand in operands]
         if name == "select":
-            noise[slot] = write(
-                name, operands[0], *(noise.get(side, zero) for side in operands[1:])
-            )
+            noise[slot] = parts[0].select(*(noise.get(side, zero) for side in operands[1:]))
             continue
-        terms = [write("abs", slot)]
+        noise[slot] = abs(values[slot])
         for position, operand in enumerate(operands):
             if operand in noise:
-                slope = _slope(write, name, slot, operands, position)
-                inherited = noise[operand]
-                terms.append(
-                    inherited if slope is None else write("mul", inherited, write("abs", slope))
-                )
-        noise[slot] = reduce(lambda left, right: write("add", left, right), terms)
-
-    return write.program([*program.outputs, *(noise.get(slot, zero) for slot in program.outputs)])
+                slope = _slope(name, values[slot], parts, position)
+                noise[slot] += noise[operand] if slope is None else noise[operand] * abs(slope)
+    noises = [noise.get(slot, zero) for slot in program.outputs]
+    return terms.finish([*terms.outputs(program, values), *noises], given)
 
 
-def _slope(
-    write: Writer, name: str, result: int, operands: tuple[int, ...], position: int
-) -> int | None:
-    """About how fast `result` changes with one operand, up to sign. None stands for 1."""
+def _slope(name: str, result: Term, operands: Sequence[Term], position: int) -> Term | None:
+    """About how fast `result` changes with one operand, up to sign. None stands for 1.
+
+    Unlike the exact derivatives, these call no further functions, so they cost little.
+    """
+    first, last = operands[0], operands[-1]
     match name, position:
         case "mul", _:
             return operands[1 - position]
-        case "div", 0:
-            return write("div", write("constant", 1.0), operands[1])
+        case ("div", 0) | ("log", _):
+            return 1 / last
         case "div", 1:
-            return write("div", result, operands[1])
+            return result / last
         case "pow", 0:
-            return write("mul", operands[1], write("div", result, operands[0]))
+            return last * (result / first)
         case (("pow" | "exp" | "cosh"), _):
             return result
-        case "log", _:
-            return write("div", write("constant", 1.0), operands[0])
         case "sqrt", _:
-            return write("div", write("constant", 0.5), result)
+            return 0.5 / result
         case "tan", _:
-            return write("add", write("constant", 1.0), write("mul", result, result))
+            return 1 + result * result
         case (("tanh" | "atan" | "asinh" | "acosh"), _):
             # These flatten out, so that a huge operand passes on little of its noise.
-            square = write("mul", operands[0], operands[0])
-            one = write("constant", 1.0)
-            return write("div", one, write("add", one, square))
+            return 1 / (1 + first * first)
     return None

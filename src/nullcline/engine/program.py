@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Operations = Mapping[str, Callable[..., Any]]
 T = TypeVar("T")
 

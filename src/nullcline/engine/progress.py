@@ -8,7 +8,7 @@ import numpy as np
 
 from nullcline.engine.interpolant import DEGREE
 from nullcline.engine.problem import SHORTEST_STEP, UNDERFLOW, Problem
-from nullcline.engine.program import Array
+from nullcline.engine.program import Array, Mask
 
 # A run's progress is one row of floats, which compiled code updates in place: the time, the
 # length of the next step, the work done so far, two tallies, and from STATE on, the state.
@@ -56,6 +56,6 @@ def shortest_step(time: Any) -> Any:
     return SHORTEST_STEP * abs(time) + UNDERFLOW
 
 
-def stalled(progress: Array) -> np.typing.NDArray[np.bool_]:
+def stalled(progress: Array) -> Mask:
     """Whether the next step is too short to move the time."""
     return np.asarray(progress[..., STEP] < shortest_step(progress[..., TIME]))

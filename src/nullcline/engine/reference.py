@@ -7,10 +7,10 @@ import numpy as np
 from scipy.integrate import DOP853, LSODA
 
 from nullcline.engine import diagnosis, interpolant
-from nullcline.engine.crossing import Mask, first_time
+from nullcline.engine.crossing import first_time
 from nullcline.engine.interpolant import DEGREE
 from nullcline.engine.problem import NOISE_ALLOWANCE, UNDERFLOW, Problem
-from nullcline.engine.program import Array
+from nullcline.engine.program import Array, Mask
 from nullcline.engine.progress import (
     CHATTER,
     DOUBT,

@@ -12,6 +12,9 @@ from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
 from nullcline.engine.progress import END, LENGTH, POINT
 
+# Interpolating takes some twenty times the room of its result, which this keeps within the cache.
+_NUMBERS_AT_ONCE = 16_384
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -25,6 +28,11 @@ class Curve:
     def t(self) -> Array:
         """The beginning, then the time at the end of each step."""
         return self.records[:, END].copy()
+
+    @cached_property
+    def _joints(self) -> Array:
+        """The times between steps, with the sign that makes them rise."""
+        return self.problem.direction * self.t[1:-1]
 
     @property
     def points(self) -> Array:
@@ -46,18 +54,25 @@ class Curve:
         wanted = np.asarray(times, dtype=float)
         if len(self.t) == 1:
             return np.tile(self.points[0], (*wanted.shape, 1))
-        step, fraction, coefficients = self._find(wanted.ravel())
+        flat, size = wanted.ravel(), self.problem.field.size
+        states, count = np.empty((len(flat), size)), 1 + _NUMBERS_AT_ONCE // size
+        for first in range(0, len(flat), count):
+            states[first : first + count] = self._interpolate(flat[first : first + count]).T
+        return states.reshape(*wanted.shape, size)
+
+    @np.errstate(all="ignore")
+    def _interpolate(self, times: Array) -> Array:
+        """The states, shaped (states, times)."""
+        step, fraction, coefficients = self._find(times)
         before, after = self.points[step].T.copy(), self.points[step + 1].T.copy()
-        with np.errstate(all="ignore"):
-            states = before + interpolant.change(coefficients, fraction)
-            if not np.isfinite(states).all():
-                # The last stages can overflow, or fall outside the domain, in a sound step.
-                straight = before + fraction * (after - before)
-                states = np.where(np.isfinite(states), states, straight)
-            if (states < 0).any():
-                states = interpolant.without_dip(states, before, after, self.problem.rtol, np.where)
-        states = np.where(wanted.ravel() == self.t[step + 1], after, states)
-        return np.ascontiguousarray(states.T).reshape(*wanted.shape, len(states))
+        states = before + interpolant.change(coefficients, fraction)
+        if not np.isfinite(states).all():
+            # The last stages can overflow, or fall outside the domain, in a sound step.
+            straight = before + fraction * (after - before)
+            states = np.where(np.isfinite(states), states, straight)
+        if (states < 0).any():
+            states = interpolant.without_dip(states, before, after, self.problem.rtol, np.where)
+        return np.where(times == self.t[step + 1], after, states)
 
     @np.errstate(all="ignore")
     def reach(self, middles: Array, radii: Array) -> Array:
@@ -69,8 +84,7 @@ class Curve:
 
     def _find(self, times: Array) -> tuple[NDArray[np.intp], Array, list[Array]]:
         """The step of each time, the fraction of it, and coefficients shaped (states, times)."""
-        direction = self.problem.direction
-        step = np.searchsorted(direction * self.t[1:-1], direction * times, side="right")
+        step = np.searchsorted(self._joints, self.problem.direction * times, side="right")
         coefficients = self.coefficients[step].transpose(1, 2, 0).copy()
         return step, (times - self.t[step]) / self.lengths[step], list(coefficients)
 
@@ -125,7 +139,7 @@ class Solution:
         before, after = curve.points[steps], curve.points[steps + 1]
         low, high = before + changes
         low = interpolant.without_dip(low, before, after, curve.problem.rtol, np.where)
-        return np.fmin.reduce([final, *low]), np.fmax.reduce([final, *high])
+        return np.fmin.reduce(np.vstack([final, low])), np.fmax.reduce(np.vstack([final, high]))
 
     def outline(self, least: int = 400, most: int = 100_000) -> Array:
         """Times from 0 to `reached`, close enough together to draw the run with straight lines."""

@@ -25,6 +25,8 @@ RESOLUTION = 2 * sys.float_info.epsilon
 """How closely a switch is located, relative to the time."""
 EARLIEST = 1e-20
 """Stands in for the time near 0, where floats are needlessly dense."""
+BRIEFEST = 1e-9
+"""Of a step. A switch that is thrown and thrown back within less than this may be missed."""
 LEAST_SHARE = 0.2
 """A step that meets a switch sooner than this is taken again, so its stages fall where needed."""
 LEAST_RETAKEN = 1e5

@@ -1,13 +1,12 @@
 """The work of a sweep, in a form that gives the same rows in any process."""
 
-import math
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from nullcline.analysis.flow import Flow
-from nullcline.analysis.simulation import simulate_many
+from nullcline.analysis.run_settings import check_threads, finite, pose
 from nullcline.analysis.sweep.variation import Variation
 from nullcline.engine.ensemble import solve_many
 from nullcline.engine.problem import Problem
@@ -86,30 +85,20 @@ def make_job(
     threads: int | None,
 ) -> Job:
     model = variation.at(variation.grid.points(range(1))[0])
-    # With no starts, this only judges the settings.
-    simulate_many(model, [], until, rtol=rtol, atol=atol, threads=threads, engine="scipy")
     flow = Flow(model)
-    problem = Problem(
-        flow.system,
-        flow.parameters,
-        float(until),
-        Problem.rtol if rtol is None else float(rtol),
-        Problem.atol if atol is None else float(atol),
-    )
+    problem = pose(flow, until, rtol, atol)
+    check_threads(threads)
     places = tuple(flow.system.parameters.index(model.symbol(n)) for n in variation.parameters)
     start = flow.system.lower(*model.start.values())
     return Job(problem, start, variation.grid, places, _transient(transient, problem), threads)
 
 
 def _transient(given: float, problem: Problem) -> float:
-    try:
-        transient = float(given)
-    except (TypeError, ValueError):
-        transient = math.nan
+    transient = finite("transient", given)
     if not 0 <= transient / problem.until < 1:
         raise InputError(
             f"The transient must end between 0 and the last time, {problem.until:g}, "
-            f"not at {given!r}.",
+            f"not at {transient:g}.",
             f"Give the time from which extremes count, such as {problem.until / 2:g}.",
         )
     return transient

@@ -1,12 +1,13 @@
 """What a sweep varies: the grid, and a model that has a free parameter for each of its axes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
 
-from nullcline.analysis.simulation import simulate
+from nullcline.analysis.flow import Flow
+from nullcline.analysis.missing_starts import complete_start, start_notes
 from nullcline.engine.lowering import lower, real_value
 from nullcline.formats.ranges import read_span
 from nullcline.formats.sweeps.description import most_rows
@@ -138,10 +139,10 @@ def _check_assumptions(variation: Variation) -> None:
 def _with_every_start(variation: Variation) -> Variation:
     """Where a start is missing, take the one that `simulate` picks in the middle of the grid."""
     model, grid = variation.model, variation.grid
-    if not (missing := [state for state in model.states if state not in model.start]):
+    if all(state in model.start for state in model.states):
         return variation
     middle = np.hstack([axis.at(np.array([axis.count // 2])) for axis in grid.axes])
-    run = simulate(variation.at(middle), until=1e-9, samples=2)
-    started = model.with_start({state: float(run.values[state][0]) for state in missing})
-    note = run.notes[0].replace("the run uses", "every run uses")
-    return Variation(started, variation.parameters, grid, (note,))
+    start = complete_start(Flow(variation.at(middle)))
+    values = zip(model.states, start.tolist(), strict=True)
+    started = model.with_start({state: x for state, x in values if state not in model.start})
+    return replace(variation, model=started, notes=start_notes(model, start, "every run"))

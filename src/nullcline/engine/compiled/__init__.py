@@ -1,1 +1,1 @@
-"""DOP853 as machine code, generated for each system through llvmlite."""
+"""The steppers as machine code, generated for each system through llvmlite."""

@@ -56,13 +56,8 @@ class Attempt:
         self._cut = None
         if switches.all:
             # An idle lane must not prolong the search.
-            cut = Cut(self.start, step, step.accepted & running(row, settings))
-            self._cut, self.later, self.after, self.fraction = (
-                cut,
-                cut.later,
-                cut.after,
-                cut.fraction,
-            )
+            self._cut = cut = Cut(self.start, step, step.accepted & running(row, settings))
+            self.later, self.after, self.fraction = cut.later, cut.after, cut.fraction
             self.accepted = step.accepted & ~cut.too_soon
             kept = cut.made.select(step.growth.at_most(1.0), step.growth)
             self._growth = cut.too_soon.select(2.0 * cut.fraction, kept)

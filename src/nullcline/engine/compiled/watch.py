@@ -4,10 +4,8 @@ from nullcline.engine import interpolant
 from nullcline.engine.compiled.methods.step import Start, Step
 from nullcline.engine.compiled.space import Vector
 from nullcline.engine.compiled.values import Value
-from nullcline.engine.switches import EARLIEST, LEAST_RETAKEN, LEAST_SHARE, RESOLUTION
+from nullcline.engine.switches import BRIEFEST, EARLIEST, LEAST_RETAKEN, LEAST_SHARE, RESOLUTION
 
-# Of a step. A switch that is thrown and thrown back within less than this may be missed.
-_BRIEFEST = 1e-9
 # Radii never clear a gap that stays near zero, as x − y does in synchrony. After so many tries,
 # the rest of the step is only sampled.
 _TRIES = 250
@@ -81,7 +79,7 @@ class Cut:
             end = (crossed > 1.0).select((clear + width).at_most(1.0), end)
             radius = 0.5 * (end - clear)
             past = start.run(start.field.switches.crossed, self._time(end), self._state(end))[0]
-            briefest = (tried < _TRIES).select(_BRIEFEST, _SAMPLED)
+            briefest = (tried < _TRIES).select(BRIEFEST, _SAMPLED)
             doubtful = self._unsure(clear + radius, radius) & (2.0 * radius > briefest)
             cleared = active & ~((past > 0.0) | doubtful)
 

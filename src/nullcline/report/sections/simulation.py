@@ -49,7 +49,7 @@ def run_table(run: Run, every_row: bool) -> Table:
     model, rows = run.model, np.arange(len(run.t))
     if not every_row and len(rows) > _MOST_ROWS:
         times = np.linspace(run.t[0], run.t[-1], _MOST_ROWS)
-        rows = np.unique(np.abs(run.t[:, None] - times).argmin(axis=0))
+        rows = np.unique(np.interp(abs(times), abs(run.t), rows).round().astype(int))
     names = [formula(model, name) if name in model.states else Code(name) for name in run.values]
     columns = [run.t, *run.values.values()]
     return Table(
