@@ -65,6 +65,12 @@ def test_a_multiplier_with_a_pole_in_the_region_is_refused():
     assert check_dulac(region("x' = {}; y' = {}".format(*CIRCLE)), 1 / (x**2 + y**2), -1) is None
 
 
+def test_a_multiplier_with_a_state_in_its_exponent_is_differentiated_whole():
+    # Taken for a constant, the exponent would leave the divergence at -1.
+    y = sympy.Symbol("y")
+    assert check_dulac(region("x' = 1 - x; y' = 1"), 3**y, -1) is None
+
+
 def test_the_index_argument_needs_every_equilibrium_to_be_a_saddle():
     assert by_index(region("x' = 1 + x^2 + y^2; y' = x y - 1")).change is None
     assert by_index(region("x' = y; y' = x + x^3 + y (1 - x^2); assume x real")).change is not None

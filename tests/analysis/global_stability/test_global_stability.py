@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 from nullcline.analysis.global_stability import find_global_stability
 from nullcline.formats.language import parse
 from nullcline.library import load
+from nullcline.report.answers import to_json
 
 x, y = sympy.symbols("x y")
 
@@ -16,9 +17,9 @@ def proved(text):
     return find_global_stability(parse(text))
 
 
-def end_of(model, start):
+def end_of(model, start, until=600):
     rates = sympy.lambdify([model.variables], model.valued_rates)
-    run = solve_ivp(lambda _, z: rates(z), (0, 600), start, "LSODA", rtol=1e-8, atol=1e-30)
+    run = solve_ivp(lambda _, z: rates(z), (0, until), start, "LSODA", rtol=1e-8, atol=1e-30)
     return run.y[:, -1]
 
 
@@ -97,6 +98,9 @@ def test_the_lorenz_ball_is_entered_everywhere_on_its_surface():
         # Only starts beyond a million escape.
         "x' = x (1 - x) (1 - x/1e6); y' = y (1 - y)",
         "x' = -x + x^2 y; y' = -y",
+        # The tilted energy falls far out, but has no well; and friction that is negative far out.
+        "x' = y; y' = x^3 + y (1 - x^2); assume x real",
+        "x' = y; y' = -x + y (x^2 - 1)",
     ],
 )
 def test_nothing_is_proved_where_some_start_escapes(text):
@@ -145,3 +149,36 @@ def test_a_pole_or_an_unsearched_stretch_stops_the_argument_on_a_line():
 
 def test_a_spent_budget_claims_nothing():
     assert find_global_stability(load("rabbits-sheep"), budget=0).evidence == "undecided"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = 1 - 4x + x^2 y; y' = 3x - x^2 y",
+        "x' = -x + 0.08y + x^2 y; y' = 0.6 - 0.08y - x^2 y",
+        "x' = y; y' = 3 (1 - x^2) y - x",
+        "x' = y; y' = y - y^3 - x",
+    ],
+)
+def test_an_oscillator_is_confined(text):
+    result = proved(text)
+    found = result.confinement
+    height = sympy.lambdify([x, y], found.function)
+    for start in ([0.001, 30], [4, 0.001]):
+        assert height(*end_of(result.model, start, until=40)) <= found.bound
+    ticks = np.geomspace(1e-3, 1e3, 150)
+    grid = np.meshgrid(*[ticks if found.starts else np.append(ticks, -ticks)] * 2)
+    parts = zip((x, y), result.model.valued_rates, strict=True)
+    change = sympy.lambdify([x, y], sum(found.function.diff(v) * f for v, f in parts))
+    assert (change(*grid)[height(*grid) > float(found.bound)] < 0).all()
+
+
+def test_states_that_move_one_way_settle_an_epidemic():
+    answer = to_json(find_global_stability(load("sir")))
+    assert (answer["evidence"], answer["monotone"]) == ("proved", {"S": -1, "R": 1})
+    assert answer["settles"] == answer["bounded"]["starts"]
+
+
+def test_a_saddle_is_told_however_far_apart_its_rates_are():
+    (attraction,) = proved("x' = x (3 - 2x - y); y' = y (2 - y - x)/1e12").attractions
+    assert attraction.equilibrium.state == {"x": 1, "y": 1}

@@ -16,9 +16,10 @@ from nullcline.algebra.polynomials import Ring, factored, vanishes
 from nullcline.algebra.signs import solve
 from nullcline.analysis.centers import building_blocks, divergence
 from nullcline.analysis.curves import Points
-from nullcline.analysis.cycles.region import Region
+from nullcline.analysis.cycles.region import Region, may_be_negative
 from nullcline.analysis.cycles.results import Argument, NoCycles
 from nullcline.analysis.cycles.samples import Samples, never_positive
+from nullcline.analysis.cycles.weights import coefficient_rows
 
 _MOST_BLOCKS = 5
 _MOST_CHECKS = 6
@@ -65,7 +66,9 @@ def check_dulac(region: Region, multiplier: sympy.Expr, sign: int) -> NoCycles |
     # Term by term, the powers in B cancel even where they are not whole.
     relative = divergence(region.rates, region.variables)
     for factor in sympy.Mul.make_args(multiplier):
-        base, power = (factor, 1) if isinstance(factor, sympy.exp) else factor.as_base_exp()
+        base, power = factor.as_base_exp()
+        if power.has(*region.variables):
+            base, power = factor, 1
         relative += power * region.change(base) / base
     if vanishes(relative):
         return None
@@ -120,20 +123,16 @@ def _simple(count: int, total: int) -> Iterator[Exponents]:
 
 def _by_coefficients(region: Region, terms: Sequence[sympy.Expr]) -> Iterator[Exponents]:
     """Exponents that give every coefficient of the numerator one sign."""
-    ring = Ring(terms)
-    quotients = [ring.quotient(term) for term in terms]
-    common = ring.one
-    for _, bottom in quotients:
-        common *= bottom / common.gcd(bottom)
-    context = z3.Context()
+    ring, context = Ring(terms), z3.Context()
     unknown = [z3.Real(f"k{i}", context) for i in range(len(terms) - 1)]
-    parts: dict[tuple[int, ...], list[object]] = {}
-    for weight, (top, bottom) in zip([*unknown, 1], quotients, strict=True):
-        for powers, value in (top * (common / bottom)).terms():
-            parts.setdefault(tuple(powers), []).append(weight * z3.RealVal(str(value), context))
-    sums = {powers: z3.Sum(part) for powers, part in parts.items()}
-    signs = [region.least_sign(g) for g in ring.generators] or [1]
-    odd = {p for p in sums if any(k % 2 and s < 0 for k, s in zip(p, signs, strict=True))}
+    sums = {
+        powers: z3.Sum(
+            [k * z3.RealVal(str(c), context) for k, c in zip([*unknown, 1], row, strict=True) if c]
+        )
+        for powers, row in coefficient_rows(ring, terms).items()
+    }
+    signs = region.least_signs(ring)
+    odd = {powers for powers in sums if may_be_negative(powers, signs)}
     for sign in (-1, 1) if sums else ():
         checkpoint()
         wanted = [c == 0 if powers in odd else sign * c >= 0 for powers, c in sums.items()]

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from nullcline.algebra.polynomials import factored, shortest, vanishes
+from nullcline.analysis.cycles.oscillator import as_oscillators
 from nullcline.analysis.cycles.region import Region
 from nullcline.analysis.cycles.samples import Samples, never_positive
 from nullcline.analysis.cycles.weights import Row, cancellations, candidate_weights
@@ -85,29 +86,14 @@ def _without_followers(region: Region) -> Region:
 
 
 def _forms(region: Region, point: Point) -> list[list[sympy.Expr]]:
-    """One term for each state, least at the point and without bound toward each open end."""
+    """Terms whose positive sums grow without bound toward each open end of the region."""
     plain = []
     for x in region.variables:
         if x not in region.faces:
             plain.append((x - point[x]) ** 2)
         else:
             plain.append(x - point[x] * sympy.log(x))
-    energy = energy_terms(region)
-    return [plain] if energy is None else [plain, energy]
-
-
-def energy_terms(region: Region) -> list[sympy.Expr] | None:
-    """The potential and kinetic energy of x′ = y, y′ = −g(x) + …, if they grow without bound."""
-    if len(region.variables) != 2 or region.faces or region.rates[0] != region.variables[1]:
-        return None
-    x, y = region.variables
-    force = -region.rates[1].xreplace({y: sympy.S.Zero})
-    if not force.is_polynomial(x):
-        return None
-    polynomial = sympy.Poly(force, x)
-    if force == 0 or polynomial.degree() % 2 == 0 or not polynomial.LC().is_positive:
-        return None
-    return [polynomial.integrate().as_expr(), y**2 / 2]
+    return [plain, *filter(None, (oscillator.energies() for oscillator in as_oscillators(region)))]
 
 
 def _symmetries(region: Region, terms: Sequence[sympy.Expr], point: Point) -> list[Row]:

@@ -101,10 +101,10 @@ class Region:
         top, bottom = ring.quotient(formula)
         if top.is_zero():
             return not strict
-        signs = [self.least_sign(g) for g in ring.generators] or [1]
+        signs = self.least_signs(ring)
         for polynomial in (top, bottom):
             terms = list(polynomial.terms())
-            if any(c < 0 or _odd(powers, signs) for powers, c in terms):
+            if any(c < 0 or may_be_negative(powers, signs) for powers, c in terms):
                 return False
             sure = (all(s > 0 for s, k in zip(signs, p, strict=True) if k) for p, _ in terms)
             if strict and not any(sure):
@@ -120,6 +120,10 @@ class Region:
             return 1
         return 0 if (generator >= 0) in known else -1
 
+    def least_signs(self, ring: Ring) -> list[int]:
+        """`least_sign` of each generator. A ring of constants has one that it never uses."""
+        return [self.least_sign(generator) for generator in ring.generators] or [1]
+
     def analytic(self, formula: sympy.Expr) -> bool:
         """True only if the formula is defined and analytic at every point of the region."""
         if not formula.has(*self.variables):
@@ -134,6 +138,6 @@ class Region:
         return bool(formula.is_Symbol) or isinstance(formula, _ANALYTIC)
 
 
-def _odd(powers: Sequence[int], signs: Sequence[int]) -> bool:
-    """Whether a monomial can be negative."""
+def may_be_negative(powers: Sequence[int], signs: Sequence[int]) -> bool:
+    """Whether a monomial can be negative, given the least sign of each generator."""
     return any(k % 2 and sign < 0 for k, sign in zip(powers, signs, strict=True))

@@ -4,12 +4,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import sympy
 
 from nullcline.algebra.budget import OutOfTime, share, time_limit
-from nullcline.algebra.polynomials import is_small
+from nullcline.algebra.polynomials import Ring, is_small
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.chart import Chart
-from nullcline.analysis.conservation import find_level
+from nullcline.analysis.conservation import Level, find_level
 from nullcline.analysis.curves import Box, Points, View
 from nullcline.analysis.cycles.annulus import propose_rings
 from nullcline.analysis.cycles.exclusion import exclude_cycles, interior, rational_sink
@@ -34,19 +35,15 @@ def find_cycles(model: Model, *, budget: float | None = None) -> Cycles:
     region where one can be verified. With more states, only attracting cycles are sought. If
     parameters have no value, only a proof that holds for all their values is sought.
     """
-    require_autonomous(model)
-    with time_limit(budget):
-        with share(0.5):
-            equilibria = None if model.missing else find_equilibria(model)
-        return cycles_given(model, equilibria)
-
-
-def require_autonomous(model: Model) -> None:
     if not model.autonomous:
         raise InputError(
             f"The rates depend on the time {model.time}, so the flow has no fixed phase portrait.",
             "Use simulate, or hold the forcing constant.",
         )
+    with time_limit(budget):
+        with share(0.5):
+            equilibria = None if model.missing else find_equilibria(model)
+        return cycles_given(model, equilibria)
 
 
 def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None = None) -> Cycles:
@@ -55,10 +52,7 @@ def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None 
     `equilibria` is None for a model whose parameters lack values.
     """
     with time_limit(None):
-        level = equilibria.level if equilibria is not None else None
-        if equilibria is None and (model.start or model.assumptions):
-            with suppress(OutOfTime), share(0.3):
-                level = bounded(find_level, model, small=is_small(model.rates))
+        level = _general_level(model) if equilibria is None else equilibria.level
         domain = find_domain(model) if equilibria is None else equilibria.domain
         region = interior(model, domain, level)
         result = Cycles(model, level.free if level else model.states, level, equilibria=equilibria)
@@ -71,6 +65,19 @@ def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None 
             return result
         proof = _proof(region, equilibria, thorough=True)
         return replace(result, ruled_out=proof, notes=() if proof else result.notes)
+
+
+def _general_level(model: Model) -> Level | None:
+    """The level set, if the same states are free on it for all allowed values of the parameters."""
+    if not (model.start or model.assumptions):
+        return None
+    with suppress(OutOfTime), share(0.3):
+        level = bounded(find_level, model, small=is_small(model.rates))
+        fixed = list(level.eliminated.values()) if level else []
+        ring, allowed = Ring(fixed), Region.of(model, None, ())
+        if all(allowed.excludes(sympy.Eq(ring.formula(pole), 0)) for pole in ring.poles(fixed)):
+            return level
+    return None
 
 
 def _proof(region: Region, equilibria: Equilibria | None, thorough: bool) -> NoCycles | None:

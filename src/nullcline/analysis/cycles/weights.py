@@ -13,19 +13,24 @@ _MOST_SYSTEMS = 300
 Row = tuple[sympy.Expr, ...]
 
 
-def cancellations(changes: Sequence[sympy.Expr]) -> list[Row]:
-    """For each monomial that positive weights could cancel, its coefficient in each formula."""
-    ring = Ring(changes)
-    quotients = [ring.quotient(change) for change in changes]
+def coefficient_rows(ring: Ring, formulas: Sequence[sympy.Expr]) -> dict[tuple[int, ...], Row]:
+    """Each monomial's coefficient in each formula, once all have one denominator."""
+    quotients = [ring.quotient(formula) for formula in formulas]
     common = ring.one
     for _, bottom in quotients:
         common *= bottom / common.gcd(bottom)
     rows: dict[tuple[int, ...], list[sympy.Expr]] = {}
     for index, (top, bottom) in enumerate(quotients):
         for powers, value in (top * (common / bottom)).terms():
-            rows.setdefault(tuple(powers), [sympy.S.Zero] * len(changes))[index] = to_sympy(value)
+            rows.setdefault(tuple(powers), [sympy.S.Zero] * len(formulas))[index] = to_sympy(value)
+    return {powers: tuple(row) for powers, row in rows.items()}
+
+
+def cancellations(changes: Sequence[sympy.Expr]) -> list[Row]:
+    """The rows of the monomials that positive weights could cancel, highest degree first."""
+    rows = coefficient_rows(Ring(changes), changes)
     by_degree = (rows[powers] for powers in sorted(rows, key=sum, reverse=True))
-    return [tuple(row) for row in by_degree if min(row) < 0 < max(row)]
+    return [row for row in by_degree if min(row) < 0 < max(row)]
 
 
 def candidate_weights(rows: Sequence[Row], count: int) -> Iterator[Row]:

@@ -12,14 +12,15 @@ import sympy
 
 from nullcline.algebra.polynomials import Ring, factored, factors, shortest
 from nullcline.analysis.curves import Points
-from nullcline.analysis.cycles.lyapunov import energy_terms
+from nullcline.analysis.cycles.oscillator import as_oscillators
 from nullcline.analysis.cycles.region import Region
 from nullcline.analysis.cycles.samples import Samples
-from nullcline.analysis.cycles.weights import cancellations, candidate_weights
+from nullcline.analysis.cycles.weights import Row, cancellations, candidate_weights
 from nullcline.analysis.global_stability.results import Confinement, Shape
 
 _MOST_STATES = 6
 _MOST_FUNCTIONS = 12
+_PENALTIES = (10, 1000)
 
 
 def confine(region: Region, scale: Points | None) -> Confinement | None:
@@ -32,7 +33,8 @@ def confine(region: Region, scale: Points | None) -> Confinement | None:
     if len(region.variables) > _MOST_STATES:
         return None
     samples = Samples(region, scale)
-    for function in itertools.islice(_functions(region, orthant), _MOST_FUNCTIONS):
+    functions = _totals(region, scale) if orthant else _energies(region)
+    for function in itertools.islice(functions, _MOST_FUNCTIONS):
         if found := _sublevel(region, function, samples):
             return found
     if not orthant or scale is None:
@@ -82,17 +84,38 @@ def _box(region: Region, corner: Sequence[sympy.Expr] | None) -> Confinement | N
     return Confinement(Shape.BOX, region.conditions, box, corner=tuple(corner))
 
 
-def _functions(region: Region, orthant: bool) -> Iterator[sympy.Expr]:
-    """Functions whose sublevel sets are bounded: sums of populations, or else of squares."""
-    if energy := energy_terms(region):
-        yield sympy.Add(*energy)
-    terms = [x if orthant else x**2 for x in region.variables]
+def _weighted_sums(region: Region, power: int) -> Iterator[tuple[sympy.Expr, Row]]:
+    terms = [x**power for x in region.variables]
     rows = cancellations([region.change(term) for term in terms])
     for weights in candidate_weights(rows, len(terms)):
-        function = sympy.Add(*(c * term for c, term in zip(weights, terms, strict=True)))
+        yield sympy.Add(*(c * term for c, term in zip(weights, terms, strict=True))), weights
+
+
+def _totals(region: Region, scale: Points | None) -> Iterator[sympy.Expr]:
+    """Weighted sums of populations, whose sublevel sets are bounded.
+
+    A total that only the loss of x lowers can rise all along the face where x is scarce. If x
+    recovers there, a bounded penalty on its scarcity makes up for that.
+    """
+    for total, _ in _weighted_sums(region, 1):
+        yield total
+        losing = factored(region.change(total)).free_symbols
+        if scale is not None and len(losing) == 1:
+            (x,) = losing
+            size = _rounded_up(scale[region.variables.index(x)] or 1.0)
+            yield from (total + weight * size**2 / (size + x) for weight in _PENALTIES)
+
+
+def _energies(region: Region) -> Iterator[sympy.Expr]:
+    """Functions with bounded sublevel sets in all of space: energies and sums of squares."""
+    for oscillator in as_oscillators(region):
+        if energies := oscillator.energies():
+            yield sympy.Add(*energies)
+        if (tilted := oscillator.tilted_energy()) is not None:
+            yield tilted
+    for function, weights in _weighted_sums(region, 2):
         yield function
-        if not orthant:
-            yield from _recentered(region, function, weights)
+        yield from _recentered(region, function, weights)
 
 
 def _recentered(

@@ -7,7 +7,7 @@ edge, the loop also holds a neighbor of the saddle on that edge.
 """
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import sympy
@@ -24,11 +24,14 @@ from nullcline.analysis.global_stability.results import (
     Invasion,
     PlanarArgument,
 )
-from nullcline.model.calculus import derivative
+from nullcline.model.calculus import derivative, jacobian
 from nullcline.model.evidence import Evidence
 
 # Far more than the error of a rounded equilibrium, relative to its coordinates.
 _MARGIN = 1e-9
+_WIDENING = (1 - _MARGIN, 1 + _MARGIN)
+# These kinds attract or repel from every side, whatever the domain.
+_ALL_ROUND = (Kind.NODE, Kind.SPIRAL)
 
 
 def in_plane(
@@ -48,27 +51,26 @@ def in_plane(
         return None
     domain = equilibria.domain
     judged_here = not domain.assumed and (domain.kept or not domain.nonnegative)
-    sinks = [e for e in rests if _is(e, Stability.STABLE) and (judged_here or _hyperbolic(e))]
-    sources = [e for e in rests if _is_source(e)]
+    sinks = [e for e in rests if _is(e, Stability.STABLE) and (judged_here or e.kind in _ALL_ROUND)]
+    sources = [e for e in rests if _is(e, Stability.UNSTABLE) and e.kind in _ALL_ROUND]
     edges = {name: face for name, face in faces.items() if _is_invariant(region, face)}
-    suspects = [e for e in rests if e not in sinks and e not in sources]
-    dropped: list[Equilibrium] = []
-    while dead_ends := [e for e in suspects if _is_dead_end(e, list(edges), rests, suspects)]:
-        dropped += dead_ends
+    others = [e for e in rests if e not in sinks and e not in sources]
+    suspects, saddles = others, [e for e in others if _is_saddle(region, e)]
+    while dead_ends := [e for e in saddles if _is_dead_end(e, edges, rests, suspects)]:
         suspects = [e for e in suspects if e not in dead_ends]
+        saddles = [e for e in saddles if e not in dead_ends]
     if any(e.state[name] == 0 for e in suspects for name in faces):
         return None
     if suspects and no_cycles.argument is Argument.INDEX:
         return None
-    others = [e for e in rests if e not in sinks and e not in sources]
     invasions = [found for e in others if (found := _invasion(region, edges, e))]
     attraction = None
     if len(sinks) == 1 and len(invasions) == len(others):
         within = tuple(e for e in sources if all(e.state[name] > 0 for name in faces))
         attraction = Attraction(sinks[0], region.conditions, within)
-    saddles = tuple(e for e in rests if e in dropped)
+    dropped = tuple(e for e in others if e not in suspects)
     argument = PlanarArgument(
-        no_cycles, tuple(sinks), tuple(sources), saddles, tuple(suspects), tuple(invasions)
+        no_cycles, tuple(sinks), tuple(sources), dropped, tuple(suspects), tuple(invasions)
     )
     return argument, attraction
 
@@ -97,6 +99,9 @@ def _all_equilibria(
         for e in equilibria:
             if e.exact is None and any(abs(e.state[name]) < _MARGIN for name in faces):
                 return None
+    # A coordinate that rounds to zero would put a point on an edge that it only lies beside.
+    if any(e.exact and e.exact[n] != 0 and not e.state[n] for e in equilibria for n in faces):
+        return None
     rests = [e for e in equilibria if all(e.state[name] >= 0 for name in faces)]
     # Points that round to one place might be in the wrong order along an edge.
     pairs = itertools.combinations(rests, 2)
@@ -107,14 +112,27 @@ def _is(equilibrium: Equilibrium, stability: Stability) -> bool:
     return equilibrium.evidence is Evidence.PROVED and equilibrium.stability is stability
 
 
-def _hyperbolic(equilibrium: Equilibrium) -> bool:
-    sizes = np.abs(equilibrium.eigenvalues.real)
-    return len(sizes) == 2 and bool(sizes.min() > _MARGIN * np.abs(equilibrium.eigenvalues).max())
+def _is_saddle(region: Region, equilibrium: Equilibrium) -> bool:
+    """Whether it is a hyperbolic one, so that an invariant edge is one of its manifolds."""
+    (a, b), (c, d) = jacobian(region.rates, region.variables).tolist()
+    return _positive_at(region, equilibrium, b * c - a * d) is not None
 
 
-def _is_source(equilibrium: Equilibrium) -> bool:
-    node = _hyperbolic(equilibrium) and bool((equilibrium.eigenvalues.real > 0).all())
-    return _is(equilibrium, Stability.UNSTABLE) and (node or equilibrium.kind is Kind.SPIRAL)
+def _positive_at(region: Region, equilibrium: Equilibrium, formula: sympy.Expr) -> float | None:
+    """The value of a formula at an equilibrium, if intervals show that it is positive."""
+    if (exact := _exactly_at(region, equilibrium, formula)) is not None:
+        value = enclose(exact, {})
+    else:
+        ends = np.outer([equilibrium.state[x.name] for x in region.variables], _WIDENING)
+        sides = (Interval(*sorted(pair)) for pair in ends.tolist())
+        value = enclose(formula, dict(zip(region.variables, sides, strict=True)))
+    return value.middle if value is not None and value.defined and value.low > 0 else None
+
+
+def _exactly_at(region: Region, equilibrium: Equilibrium, formula: sympy.Expr) -> sympy.Expr | None:
+    if equilibrium.exact is None:
+        return None
+    return factored(formula.xreplace({x: equilibrium.exact[x.name] for x in region.variables}))
 
 
 def _is_invariant(region: Region, face: sympy.Expr) -> bool:
@@ -123,10 +141,8 @@ def _is_invariant(region: Region, face: sympy.Expr) -> bool:
 
 
 def _is_dead_end(
-    saddle: Equilibrium, edges: list[str], rests: list[Equilibrium], suspects: list[Equilibrium]
+    saddle: Equilibrium, edges: Iterable[str], rests: list[Equilibrium], suspects: list[Equilibrium]
 ) -> bool:
-    if not (saddle.kind is Kind.SADDLE and _is(saddle, Stability.UNSTABLE) and _hyperbolic(saddle)):
-        return False
     for name in (name for name in edges if saddle.state[name] == 0):
         row = sorted((e for e in rests if e.state[name] == 0), key=lambda e: e.point.tolist())
         place = row.index(saddle)
@@ -146,18 +162,6 @@ def _invasion(
         x = next(x for x in region.variables if face.has(x))
         # On an invariant edge, the rate per head is the rate's slope across the edge.
         slope = derivative(region.change(face), x) / face.diff(x)
-        exact = None
-        if equilibrium.exact is not None:
-            exact = factored(
-                slope.xreplace({v: equilibrium.exact[v.name] for v in region.variables})
-            )
-            value = enclose(exact, {})
-        else:
-            ends = {
-                v: equilibrium.state[v.name] * (1 + _MARGIN * np.array([-1, 1]))
-                for v in region.variables
-            }
-            value = enclose(slope, {v: Interval(*sorted(e.tolist())) for v, e in ends.items()})
-        if value is not None and value.defined and value.low > 0:
-            return Invasion(equilibrium, name, value.middle, exact)
+        if (rate := _positive_at(region, equilibrium, slope)) is not None:
+            return Invasion(equilibrium, name, rate, _exactly_at(region, equilibrium, slope))
     return None

@@ -1,5 +1,6 @@
 """What is proved about where all trajectories go."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -84,7 +85,8 @@ class GlobalStability:
     """The proved statements about all trajectories. What is None or empty is not decided.
 
     Every trajectory that starts where `settles` holds tends to an equilibrium, and `attractions`
-    says to which. The proof is `planar`, or `lyapunov`, or with one free state the rate's sign.
+    says to which. The proof is `planar`, `lyapunov` or `monotone`, or with one free state the
+    rate's sign.
     """
 
     model: Model
@@ -97,6 +99,8 @@ class GlobalStability:
     attractions: tuple[Attraction, ...] = ()
     planar: PlanarArgument | None = None
     lyapunov: LyapunovFunction | None = None
+    monotone: Mapping[str, int] | None = None
+    """States that never fall (1) or never rise (-1), and whose limits fix those of the rest."""
 
     @property
     def evidence(self) -> Evidence:

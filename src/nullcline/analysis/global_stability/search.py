@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nullcline.algebra.budget import OutOfTime, share, time_limit
+from nullcline.analysis.curves import Points
 from nullcline.analysis.cycles import Cycles, find_cycles
 from nullcline.analysis.cycles.exclusion import exclude_cycles, rational_sink
 from nullcline.analysis.cycles.lyapunov import find_lyapunov
@@ -16,6 +17,7 @@ from nullcline.analysis.global_stability.confinement import confine
 from nullcline.analysis.global_stability.line import along_line
 from nullcline.analysis.global_stability.plane import in_plane
 from nullcline.analysis.global_stability.results import Attraction, GlobalStability
+from nullcline.analysis.monotone import settling_states
 from nullcline.model.model import Model
 
 _PROOF_SECONDS = 3.0
@@ -54,16 +56,19 @@ def global_stability_given(cycles: Cycles) -> GlobalStability:
             with suppress(OutOfTime), share(0.5, at_most=_CONFINEMENT_SECONDS):
                 scale = _scale(equilibria, cycles.axes)
                 result = replace(result, confinement=confine(region.closure(), scale))
-        if equilibria is not None and not cycles.cycles and not cycles.families:
-            with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
-                result = _by_plane(result, cycles, region, positive)
-            if not result.attractions:
-                with share(1.0, at_most=_PROOF_SECONDS):
-                    result = _by_lasalle(result, equilibria, region)
+        if equilibria is None or cycles.cycles or cycles.families:
+            return result
+        with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
+            result = _by_plane(result, cycles, region, positive)
+        if not result.attractions:
+            with suppress(OutOfTime), share(1.0, at_most=_PROOF_SECONDS):
+                result = _by_lasalle(result, equilibria, region)
+        if result.settles is None and result.confinement and (moves := settling_states(equilibria)):
+            result = replace(result, settles=result.confinement.starts, monotone=moves)
     return result
 
 
-def _scale(equilibria: Equilibria | None, axes: tuple[str, ...]) -> np.ndarray | None:
+def _scale(equilibria: Equilibria | None, axes: tuple[str, ...]) -> Points | None:
     if equilibria is None:
         return None
     sizes = [[abs(e.state[name]) for e in equilibria.feasible] for name in axes]

@@ -32,4 +32,5 @@ def _global_stability(result: GlobalStability) -> Answer:
             for attraction in result.attractions
         ],
         "lyapunov": result.lyapunov and model.text(result.lyapunov.function),
+        "monotone": result.monotone,
     }

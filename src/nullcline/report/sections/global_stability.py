@@ -1,6 +1,6 @@
 """Boundedness and global stability, with the argument for each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy
 
@@ -9,7 +9,6 @@ from nullcline.analysis.cycles.lyapunov import LyapunovFunction
 from nullcline.analysis.equilibria import Equilibrium, Kind, Stability
 from nullcline.analysis.global_stability import Attraction, Confinement, GlobalStability, Shape
 from nullcline.analysis.global_stability.results import Invasion, PlanarArgument
-from nullcline.analysis.monotone import settling_states
 from nullcline.model.evidence import Evidence
 from nullcline.report.document import (
     Block,
@@ -52,13 +51,7 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
         clauses = [_clause(result, attraction) for attraction in attractions]
         return ["Starts ", [[", and those " if i else "", c] for i, c in enumerate(clauses)], "."]
     if result.settles is not None:
-        return [every_start(result, result.settles), " tends to an equilibrium."]
-    if result.confinement is not None and _one_way(result):
-        return [
-            every_start(result, result.confinement.starts),
-            " tends to an equilibrium",
-            _which(result),
-        ]
+        return [every_start(result, result.settles), " tends to an equilibrium", _which(result)]
     if result.confinement is not None:
         whatever = ", whatever the parameters" if result.model.missing else ""
         return [
@@ -68,16 +61,12 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
     return None
 
 
-def _one_way(result: GlobalStability) -> dict[str, int]:
-    """The states that settle a bounded trajectory, where nothing else has."""
-    if result.settles is not None or result.confinement is None or result.equilibria is None:
-        return {}
-    return settling_states(result.equilibria)
-
-
 def _which(result: GlobalStability) -> Text:
+    """The lines of equilibria, if they hold every limit. Assumptions may hide some that do."""
     found = result.equilibria
-    if found is None or found.complete is not Evidence.PROVED or found.region or found.feasible:
+    if found is None or found.complete is not Evidence.PROVED or result.monotone is None:
+        return "."
+    if found.region or found.feasible or found.domain.assumed:
         return "."
     lines = [continuum_conditions(found, c) for c in found.continua if c.feasible]
     return [" with ", series(lines, "or"), "."] if lines and all(lines) else "."
@@ -96,8 +85,8 @@ def _clause(result: GlobalStability, attraction: Attraction) -> Text:
     return [which, " tend to ", place(result.model, attraction.equilibrium)]
 
 
-def _places(result: GlobalStability, equilibria: Sequence[Equilibrium]) -> Text:
-    return series(place(result.model, equilibrium) for equilibrium in equilibria)
+def _places(result: GlobalStability, equilibria: Sequence[Equilibrium], word: str = "and") -> Text:
+    return series((place(result.model, equilibrium) for equilibrium in equilibria), word)
 
 
 def global_stability_section(result: GlobalStability, brief: bool = False) -> Section | None:
@@ -119,30 +108,21 @@ def _proof(result: GlobalStability, alone: bool = False) -> list[Block]:
     if result.lyapunov is not None:
         return _lasalle(result, result.lyapunov, alone)
     blocks = _bounded(result, result.confinement) if result.confinement else []
-    if directions := _one_way(result):
-        blocks.append(_monotone(result, directions))
+    if result.monotone:
+        blocks.append(_monotone(result, result.monotone))
     return blocks + (_planar(result, result.planar) if result.planar else [])
 
 
-def _monotone(result: GlobalStability, directions: dict[str, int]) -> Paragraph:
+def _monotone(result: GlobalStability, directions: Mapping[str, int]) -> Paragraph:
     moves = series(
         [formula(result.model, name), " never falls" if sign > 0 else " never rises"]
         for name, sign in directions.items()
     )
-    rest = (
-        ""
-        if len(directions) == len(result.model.states)
-        else ", and by conservation so do the rest"
-    )
+    is_all = len(directions) == len(result.model.states)
+    rest = "" if is_all else ", and by conservation so do the rest"
+    why = f"these tend to limits{rest}. A point that a trajectory tends to is an equilibrium."
     return Paragraph(
-        [
-            [
-                "By the signs of the terms in their rates, ",
-                moves,
-                ". Being bounded, these tend to ",
-            ],
-            f"limits{rest}. A point that a trajectory tends to is an equilibrium.",
-        ]
+        ["By the signs of the terms in their rates, ", moves, ". Being bounded, ", why]
     )
 
 
@@ -171,18 +151,11 @@ def _bounded(result: GlobalStability, confinement: Confinement) -> list[Block]:
         return [Paragraph([lead, "No state can go negative, and what is conserved limits each."])]
     if confinement.shape is Shape.BOX:
         corner = row(formula(model, top) for top in confinement.corner)
+        inside = conditions(model, confinement.attracting)
         text: Text = [
-            [
-                "Take the box from the origin to ",
-                corner,
-                ", and enlarge it by any factor above 1. ",
-            ],
-            "On the far side for each state, that state's rate is negative. So trajectories stay ",
-            [
-                "bounded, and approach the set where ",
-                conditions(model, confinement.attracting),
-                ".",
-            ],
+            ["Take the box from the origin to ", corner, ", and enlarge it by any factor above "],
+            "1. On the far side for each state, that state's rate is negative. So trajectories ",
+            ["stay bounded, and approach the set where ", inside, "."],
         ]
         return [Paragraph([lead, text])]
     letter = fresh_letter(model, "WUQH")
@@ -205,35 +178,9 @@ def _planar(result: GlobalStability, argument: PlanarArgument) -> list[Block]:
         Argument.LYAPUNOV: "the Lyapunov function",
         Argument.INDEX: "the index argument",
     }[argument.no_cycles.argument]
-    steps: list[Text] = [[Strong("No closed orbit,"), f" by {reason}."]]
-    loops: list[Text] = [Strong("No loop."), " A loop cannot hold a sink or a source."]
-    if argument.edge_saddles:
-        loops += [
-            " One through ",
-            series((place(result.model, e) for e in argument.edge_saddles), "or"),
-        ]
-        loops.append(
-            " would have to run along the edge that the saddle lies on, and would find no way "
-            "back there."
-        )
-    if argument.inside:
-        loops += [" One through ", series((place(result.model, e) for e in argument.inside), "or")]
-        loops.append(f" is ruled out by {reason}, just as a closed orbit is.")
-    if not argument.edge_saddles and not argument.inside:
-        loops.append(" There is no other equilibrium.")
-    steps.append(loops)
+    steps = [[Strong("No closed orbit,"), f" by {reason}."], _no_loop(result, argument, reason)]
     if result.attractions and (argument.invasions or argument.sources):
-        rest: list[Text] = [Strong("No other limit.")]
-        if argument.sources:
-            rest += [
-                " Nothing arrives at ",
-                _places(result, argument.sources),
-                ", from which all nearby starts leave.",
-            ]
-        rest += [_invasion(result, invasion) for invasion in argument.invasions]
-        steps.append(
-            [rest, " So no start inside ends at an edge saddle." if argument.invasions else ""]
-        )
+        steps.append(_no_other_limit(result, argument))
     opening = (
         "By the Poincaré-Bendixson theorem, a bounded trajectory ends at an equilibrium, on a "
         "closed orbit, or on a loop of orbits that join equilibria."
@@ -241,10 +188,31 @@ def _planar(result: GlobalStability, argument: PlanarArgument) -> list[Block]:
     blocks: list[Block] = [Paragraph(opening), Bullets(steps)]
     saddles = all(e.kind is Kind.SADDLE for e in (*argument.edge_saddles, *argument.inside))
     if argument.sinks and saddles and not result.attractions:
-        ends = series((place(result.model, sink) for sink in argument.sinks), "or")
         text = "Apart from the equilibria and the saddles' stable manifolds, every start ends at "
-        blocks.append(Paragraph([text, ends, "."]))
+        blocks.append(Paragraph([text, _places(result, argument.sinks, "or"), "."]))
     return blocks
+
+
+def _no_loop(result: GlobalStability, argument: PlanarArgument, reason: str) -> list[Text]:
+    on_edge = "would have to run along the edge that the saddle lies on, and would find no way"
+    cases = (
+        (argument.edge_saddles, f" {on_edge} back there."),
+        (argument.inside, f" is ruled out by {reason}, just as a closed orbit is."),
+    )
+    told: Text = [[" One through ", _places(result, own, "or"), why] for own, why in cases if own]
+    opening = " A loop cannot hold a sink or a source."
+    return [Strong("No loop."), opening, told or " There is no other equilibrium."]
+
+
+def _no_other_limit(result: GlobalStability, argument: PlanarArgument) -> list[Text]:
+    text: list[Text] = [Strong("No other limit.")]
+    if argument.sources:
+        sources = _places(result, argument.sources)
+        text += [" Nothing arrives at ", sources, ", from which all nearby starts leave."]
+    if argument.invasions:
+        text += [_invasion(result, invasion) for invasion in argument.invasions]
+        text.append(" So no start inside ends at an edge saddle.")
+    return text
 
 
 def _invasion(result: GlobalStability, invasion: Invasion) -> Text:

@@ -6,12 +6,8 @@ import sympy
 
 from nullcline.analysis.domain import at_values
 from nullcline.analysis.global_stability import GlobalStability
-from nullcline.report.document import (
-    Text,
-)
-from nullcline.report.sections.no_cycles import (
-    conditions,
-)
+from nullcline.report.document import Text
+from nullcline.report.sections.no_cycles import conditions
 from nullcline.report.typeset import chain, equation, formula, is_plain, number, series
 
 
