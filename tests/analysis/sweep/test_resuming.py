@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from nullcline.analysis.sweep import read_sweep, sweep
 from nullcline.analysis.sweep.job import Job
 from nullcline.formats.language import parse
+from nullcline.formats.sweeps.tables import table_format
 from nullcline.model.errors import InputError
 
 TEXT = "x' = r x (1 - x/K); K = 2; x(0) = 0.1"
@@ -63,6 +64,18 @@ def test_ctrl_c_loses_no_chunk_and_repeats_none(path, expected, solved):
     written = path.stat().st_mtime_ns
     run(path, text=f"# A new title\n{TEXT}\nlabel x: hares")
     assert solved == FIRSTS and path.stat().st_mtime_ns == written
+
+
+def test_ctrl_c_while_the_table_is_written_frees_the_lock(path, expected, monkeypatch):
+    def write(path, description, chunks):
+        next(chunks)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as kept_by_a_notebook:
+        patch.setattr(table_format(path), "write", write)
+        run(path)
+    assert_frame_equal(run(path).to_frame(), expected, check_exact=True)
+    assert kept_by_a_notebook.traceback
 
 
 KILLED = f"""

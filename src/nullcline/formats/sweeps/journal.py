@@ -49,8 +49,7 @@ class Journal:
 
     def finished(self) -> set[int]:
         """The chunks that are stored and undamaged."""
-        stored = self._database.execute("SELECT first, crc32, numbers FROM chunks")
-        return {first for first, checksum, data in stored if zlib.crc32(data) == checksum}
+        return {first for first, checksum, data in self._rows() if zlib.crc32(data) == checksum}
 
     def add(self, first: int, rows: Numbers) -> None:
         data = rows.astype(_FLOATS).tobytes()
@@ -59,8 +58,16 @@ class Journal:
         )
 
     def chunks(self) -> Iterator[Numbers]:
-        for (data,) in self._database.execute("SELECT numbers FROM chunks ORDER BY first"):
+        for _, _, data in self._rows():
             yield np.frombuffer(data, _FLOATS).reshape(-1, self._width)
+
+    def _rows(self) -> Iterator[tuple[int, int, bytes]]:
+        # A query that Ctrl-C left half read would hold the lock for as long as its traceback lives.
+        query = self._database.execute
+        for first in query("SELECT first FROM chunks ORDER BY first").fetchall():
+            yield query(
+                "SELECT first, crc32, numbers FROM chunks WHERE first = ?", first
+            ).fetchone()
 
     def discard(self) -> None:
         self._database.close()
