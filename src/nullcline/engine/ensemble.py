@@ -64,7 +64,7 @@ def solve_many(
     extremes = np.empty((0 if extremes_after is None else 2, runs, size))
 
     if choose(engine) == "compiled":
-        from nullcline.engine.lanes import Block, copy_rows, divide
+        from nullcline.engine.lanes import Block, copy_rows, divide, prepare
 
         def advance(part: slice, cancelled: Event) -> None:
             block = Block(problem, states[part], values[part], extremes_after, ensemble=runs)
@@ -73,7 +73,10 @@ def solve_many(
             causes[part], ends[part], extremes[:, part] = block.causes, block.ends, block.extremes
 
         workers = threads or _cores()
-        _in_threads(advance, divide(runs, size, workers), workers)
+        parts = divide(runs, size, workers)
+        if len(parts) > 1:
+            prepare(problem, extremes_after, runs)
+        _in_threads(advance, parts, workers)
     else:
         for run, start in enumerate(states):
             solution = solve(replace(problem, parameters=values[run]), start, engine="scipy")

@@ -59,6 +59,14 @@ def copy_rows(target: Array, source: Array) -> None:
             target[:, column] = source[:, column]
 
 
+def prepare(problem: Problem, since: float | None, runs: int) -> None:
+    """Compile what an ensemble begins with. Ctrl-C can interrupt only the main thread at that."""
+    dense, alone = since is not None, not runner.worth_lanes(problem.field, runs)
+    runner.lane_kernel(
+        problem, runner.first_method(problem, dense=dense), extremes=dense, alone=alone
+    )
+
+
 class Block:
     """Runs whose rows hold their progress, their parameters, and any extremes, in that order."""
 
@@ -84,8 +92,8 @@ class Block:
 
     def finish(self, cancelled: Event) -> None:
         """Take every run to its end."""
-        problem, rows = self._problem, self._rows
-        method = runner.first_method(problem, dense=self._since is not None)
+        problem, rows, dense = self._problem, self._rows, self._since is not None
+        method = runner.first_method(problem, dense=dense)
         # A series finds the length of its step for itself.
         rows[:, STEP] = problem.longest_step if method is Method.SERIES else problem.first_step
         groups = {(problem.field, method): np.arange(len(rows))}
@@ -95,8 +103,12 @@ class Block:
             for (field, method), runs in groups.items():
                 posed = problem if field is problem.field else replace(problem, sliding=field)
                 part = rows if rounds == 1 else rows[runs]
-                limit = rounds * _WORK_PER_ROUND
-                runner.advance(posed, part, method, limit, self._since, self._alone, cancelled)
+                kernel = runner.lane_kernel(posed, method, extremes=dense, alone=self._alone)
+                runner.advance(
+                    kernel, posed, part, rounds * _WORK_PER_ROUND, self._since, cancelled
+                )
+                if cancelled.is_set():
+                    return
                 if part is not rows:
                     rows[runs] = part
                 if len(paused := runs[part[:, TIME] != problem.until]):
@@ -104,7 +116,7 @@ class Block:
                         if len(chosen):
                             later[way].append(chosen)
             groups = {way: np.concatenate(chosen) for way, chosen in later.items()}
-            if not groups or cancelled.is_set():
+            if not groups:
                 break
 
         if self._since is not None:

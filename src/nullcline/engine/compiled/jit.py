@@ -11,7 +11,10 @@ import numpy as np
 from nullcline.engine.compiled.code import Module
 from nullcline.engine.compiled.kernels import ENTRY, Source
 from nullcline.engine.compiled.programs import PIECE
-from nullcline.engine.program import Array
+from nullcline.engine.program import LIBRARY_FUNCTIONS, Array
+
+C_FUNCTIONS = (*LIBRARY_FUNCTIONS, "floor", "fma")
+"""All that kernels may call. The last two stand in for instructions that old processors lack."""
 
 _ADDRESS = ctypes.c_void_p
 _SIGNATURE = ctypes.CFUNCTYPE(
@@ -29,9 +32,11 @@ def _features() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     if sys.platform == "win32":
-        # A function with more than a page of stack calls this, and the JIT does not find it.
-        probe = ctypes.WinDLL("ntdll")["__chkstk"]
-        llvm.add_symbol("__chkstk", ctypes.cast(probe, _ADDRESS).value)
+        # Left to itself, LLVM takes `sin` from whichever library of the process has one, and may
+        # not find the probe that a function with more than a page of stack calls.
+        for library, names in (("ucrtbase", C_FUNCTIONS), ("ntdll", ["__chkstk"])):
+            for name in names:
+                llvm.add_symbol(name, ctypes.cast(ctypes.CDLL(library)[name], _ADDRESS).value)
     try:
         return llvm.get_host_cpu_features()
     except RuntimeError:

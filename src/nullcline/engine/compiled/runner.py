@@ -91,16 +91,8 @@ def first_method(problem: Problem, *, dense: bool) -> Method:
     return Method.SERIES if not dense and _suits_series(problem.field) else Method.EXPLICIT
 
 
-def advance(
-    problem: Problem,
-    rows: Array,
-    method: Method,
-    work_limit: int,
-    since: float | None,
-    alone: bool,
-    cancelled: Event,
-) -> None:
-    """Advance each run until it pauses, keeping its extremes if they count `since` some time.
+def lane_kernel(problem: Problem, method: Method, *, extremes: bool, alone: bool) -> MachineCode:
+    """The kernel for many runs, compiled if it is new.
 
     Runs that are `alone` are too few to fill lanes. Their results are the same either way.
     """
@@ -108,7 +100,18 @@ def advance(
     narrow = alone or (method is Method.STIFF and field.size > _MOST_STIFF_STATES_IN_LANES)
     order = taylor.order_for(problem.rtol) if method is Method.SERIES else 0
     with _COMPILING:
-        kernel = _lanes(field, method, order, 1 if narrow else lane_count(), since is not None)
+        return _lanes(field, method, order, 1 if narrow else lane_count(), extremes)
+
+
+def advance(
+    kernel: MachineCode,
+    problem: Problem,
+    rows: Array,
+    work_limit: int,
+    since: float | None,
+    cancelled: Event,
+) -> None:
+    """Advance each run until it pauses, keeping its extremes if they count `since` some time."""
     settings = _settings(problem, min(work_limit, problem.max_steps), since or 0.0)
-    while not kernel(settings, rows, len(rows), None) and not cancelled.is_set():
+    while not cancelled.is_set() and not kernel(settings, rows, len(rows), None):
         pass
