@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from nullcline.analysis.bifurcation import Branch, Diagram, Event, PlaneDiagram
+from nullcline.analysis.bifurcation import CONNECTIONS, Branch, Diagram, PlaneDiagram
 from nullcline.analysis.equilibria import Stability
 from nullcline.figures import style
 from nullcline.figures.bifurcation_marks import Entries, draw_points
@@ -22,7 +22,6 @@ _PERIOD_HEIGHT = 1.15
 _MOST_PANELS = 3
 _COLORS = {Stability.STABLE: "#007A5A", Stability.UNSTABLE: "#0072B2"}
 _DASHES: dict[Stability, Any] = {Stability.STABLE: "solid", Stability.UNSTABLE: (0, (4, 2.2))}
-_CONNECTIONS = (Event.HOMOCLINIC, Event.HETEROCLINIC)
 
 
 def bifurcation_figure(result: Diagram | PlaneDiagram, title: bool = False) -> Figure:
@@ -107,8 +106,8 @@ def _draw_state(ax: Axes, diagram: Diagram, index: int) -> Entries:
             ]
             curves = _uncovered([np.column_stack(side) for side in sides], drawn, ax)
             line = draw_curves(ax, curves, **_line(stability, cycle))
-            words = "not hyperbolic" if stability is Stability.UNDECIDED else f"{stability} {kind}"
-            entries.append((line, Words(words)))
+            flat = stability is Stability.UNDECIDED and not cycle
+            entries.append((line, Words("not hyperbolic" if flat else f"{stability} {kind}")))
             if cycle:
                 _draw_bands(ax, own, index, stability)
     if peaks is not None:
@@ -122,7 +121,7 @@ def _draw_state(ax: Axes, diagram: Diagram, index: int) -> Entries:
         for p in diagram.points
     ]
     # A cycle that ends at a saddle is closed off by an upright line.
-    drawn += [np.array([[x, low], [x, high]]) for kind, x, _ in points if kind in _CONNECTIONS]
+    drawn += [np.array([[x, low], [x, high]]) for kind, x, _ in points if kind in CONNECTIONS]
     return entries + draw_points(ax, points, drawn)
 
 
@@ -148,7 +147,7 @@ def _draw_bands(ax: Axes, branches: list[Branch], index: int, stability: Stabili
         low, high = branch.low[:, index], branch.high[:, index]
         ax.fill_between(branch.values, low, high, facecolor=fill, linewidth=0, zorder=2)
         for end, k in zip(branch.ends, (0, -1), strict=True):
-            if end in _CONNECTIONS:
+            if end in CONNECTIONS:
                 ax.vlines(branch.values[k], low[k], high[k], color, linewidth=0.6, zorder=3)
 
 
@@ -161,7 +160,7 @@ def _draw_periods(ax: Axes, diagram: Diagram) -> None:
     # A period that grows without bound runs off the top.
     tops = (
         min(curve[:, 1].max(), 4 * curve[:, 1].min())
-        if any(end in _CONNECTIONS for end in branch.ends)
+        if CONNECTIONS.intersection(branch.ends)
         else 1.15 * curve[:, 1].max()
         for branch, curve in curves
     )
@@ -171,14 +170,14 @@ def _draw_periods(ax: Axes, diagram: Diagram) -> None:
         draw_curves(ax, _uncovered([curve], drawn, ax), **_line(branch.stability, True))
 
 
-def draw_diagram(ax: Axes, diagram: Diagram) -> None:
+def _draw_diagram(ax: Axes, diagram: Diagram) -> None:
     """The diagram of the first state."""
     add_legend(ax, _draw_state(ax, diagram, _states(diagram)[0]))
 
 
 @plot.register
 def _plot_diagram(result: Diagram, ax: Axes | None = None) -> Axes:
-    return on_axes(ax, (_WIDTH, _HEIGHTS[0]), lambda axes: draw_diagram(axes, result))
+    return on_axes(ax, (_WIDTH, _HEIGHTS[0]), lambda axes: _draw_diagram(axes, result))
 
 
 @plot.register

@@ -74,3 +74,11 @@ def test_the_orbit_diagram_doubles_where_the_branch_does(monkeypatch):
     for low, high, count in ((2.4, 2.7, 1), (2.95, 3.3, 2)):
         inside = peaks.values[(peaks.values > low) & (peaks.values < high)]
         assert np.median(np.unique(inside, return_counts=True)[1]) == count
+
+
+def test_a_short_stretch_between_special_cycles_is_not_called_neutral():
+    # The two planes beside the cycle lose their stability within one step of each other.
+    planes = "u' = (s - 0.5) u - 0.37v; v' = 0.37u + (s - 0.5) v; w' = (s - 0.5001) w"
+    points, cycles = diagram(f"{TURNING}g = m - s; {planes}; assume w real", m="0.45..0.5002")
+    assert points["torus"].value == pytest.approx(0.5, abs=1e-6)
+    assert "neutral" not in {branch.stability for branch in cycles}

@@ -93,3 +93,32 @@ def test_no_budget_gives_no_claim():
 def test_bad_requests_name_their_cause(text, vary, words):
     with pytest.raises(InputError, match=words):
         bifurcate(load(text), vary)
+
+
+def test_a_bound_without_a_value_is_named():
+    with pytest.raises(InputError, match="q has no value"):
+        diagram("x' = p - x^2; assume p < q", p="0..1")
+
+
+def test_a_center_that_turns_into_a_saddle_is_no_hopf_point():
+    result = diagram("x' = y; y' = p x - x^3", p="-1..1")
+    assert listed(result) == [("branch", 0)]
+    assert result.complete == "proved"
+
+
+def test_a_wide_range_keeps_the_detail_near_zero():
+    result = diagram("x' = x (1 - x) - p", p="0..1e9")
+    assert result.complete == "proved" and len(result.branches) == 2
+    for branch in result.branches:
+        assert branch.values[[0, -1]] == pytest.approx([0, 0.25], abs=1e-9)
+
+
+@pytest.mark.parametrize("rate", ["(x - p)^2", "1e-40 - (x - 2)^2 - (p - 2)^2"])
+def test_a_branch_that_is_known_to_be_missing_is_owned_up_to(rate):
+    result = diagram(f"x' = {rate}", p="1..4")
+    assert result.complete == "undecided" and "exact count" in result.notes[0]
+
+
+def test_a_stability_that_no_eigenvalue_decides_is_not_taken_from_one_point():
+    (branch,) = diagram("x' = -p x^3; y' = -y", p="-1..2").branches
+    assert branch.stability == "undecided"

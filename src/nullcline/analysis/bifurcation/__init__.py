@@ -1,6 +1,7 @@
 """Bifurcation diagrams in one or two parameters, with no starting point and no tuning."""
 
 from nullcline.analysis.bifurcation.results import (
+    CONNECTIONS,
     Bifurcation,
     Branch,
     Criticality,
@@ -15,6 +16,7 @@ from nullcline.analysis.bifurcation.results import (
 from nullcline.analysis.bifurcation.search import bifurcate
 
 __all__ = [
+    "CONNECTIONS",
     "Bifurcation",
     "Branch",
     "Criticality",

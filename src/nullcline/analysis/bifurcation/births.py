@@ -90,8 +90,7 @@ def from_samples(field: Field, value: float, orbit: LimitCycle) -> Cycle | None:
     from scipy.interpolate import CubicSpline
 
     times, kept = np.unique(orbit.t / orbit.t[-1], return_index=True)
-    free = [field.setting.model.states.index(x.name) for x in field.setting.variables]
-    states = orbit.points[kept][:, free]
+    states = orbit.points[kept][:, field.columns]
     states[:, np.abs(states).max(axis=0) < 1e-7 * field.scale] = 0.0
     coordinates = Coordinates.around(field, states[None])
     curve = CubicSpline(times, coordinates.of(states))

@@ -1,8 +1,8 @@
 """Curves of folds, Hopf points and branch points in two parameters, and the points on them."""
 
-import itertools
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,9 @@ from nullcline.algebra.budget import OutOfTime
 from nullcline.analysis.bifurcation.arclength import LONGEST_STEP, Arc, Node, Path
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.local import Complex, Crossing, lyapunov_coefficient
+from nullcline.analysis.bifurcation.marks import Mark, joined, stretches
 from nullcline.analysis.bifurcation.results import Criticality, Curve, End, Event, Limit
-from nullcline.analysis.bifurcation.tracing import FAR, Mark, way_out
+from nullcline.analysis.bifurcation.tracing import FAR, way_out
 from nullcline.analysis.curves import Mask
 from nullcline.engine.program import Array
 
@@ -76,10 +77,8 @@ def trace_curve(field: Field, kind: Event, point: Array) -> list[Mark]:
     path, unknowns = _path(field, kind, point)
     if (node := path.begin(unknowns)) is None:
         return []
-    onward = _follow(field, kind, path, node)
-    if onward[-1].end is Limit.CLOSED:
-        return [onward[-1], *onward[1:]]
-    return [*_follow(field, kind, path, node.reversed())[::-1], *onward[len(onward) > 1 :]]
+    follow = partial(_follow, field, kind, path)
+    return joined(follow(node), lambda: follow(node.reversed()))
 
 
 def _follow(field: Field, kind: Event, path: Path, start: Node) -> list[Mark]:
@@ -151,51 +150,53 @@ def _block(field: Field, kind: Event, arc: Arc, node: Node) -> Array:
 def _events(field: Field, kind: Event, arc: Arc, end: End | None) -> list[Mark]:
     # Tests degenerate where a curve ends, so they keep clear of it.
     high = 1.0 if end is None else 0.9
-    found: list[tuple[float, Event]] = []
-    if not arc.length > 1e-9 or _margin(field, arc.at(high)) < 1e-4:
+    if kind is Event.BRANCH or not arc.length > 1e-9 or _margin(field, arc.at(high)) < 1e-4:
         return []
+    zeros = (_on_folds if kind is Event.FOLD else _on_hopfs)(field, arc, high)
+    found = sorted((fraction, event) for event, fraction in zeros.items() if fraction is not None)
+    return [Mark(arc.at(fraction).point, event) for fraction, event in found]
 
-    def zero(test: Callable[[Node], float]) -> float | None:
-        before, after = test(arc.first), test(arc.at(high))
-        if not (before * after < 0 or (after == 0 != before)):
-            return None
-        fraction = arc.root(test, 0.0, high)
-        return fraction if abs(test(arc.at(fraction))) < 1e-3 * abs(after - before) else None
 
+def _zero(arc: Arc, high: float, test: Callable[[Node], float]) -> float | None:
+    """The fraction below `high` at which a test changes sign, unless it does so by a jump."""
+    before, after = test(arc.first), test(arc.at(high))
+    if not (before * after < 0 or (after == 0 != before)):
+        return None
+    fraction = arc.root(test, 0.0, high)
+    return fraction if abs(test(arc.at(fraction))) < 1e-3 * abs(after - before) else None
+
+
+def _on_folds(field: Field, arc: Arc, high: float) -> dict[Event, float | None]:
     def heading(node: Node) -> Array:
         return (node.tangent / node.units)[field.size : field.size + 2]
 
-    if kind is Event.FOLD:
-        # At a cusp the curve goes on in the states, but stops and turns back in the plane.
-        fraction = zero(lambda node: float(heading(node) @ heading(arc.first)))
-        if fraction is not None and np.abs(heading(arc.at(fraction))).max() < 1e-5:
-            found.append((fraction, Event.CUSP))
-        if (fraction := zero(lambda n: np.poly(_block(field, kind, arc, n))[-2].real)) is not None:
-            found.append((fraction, Event.BOGDANOV_TAKENS))
-    elif kind is Event.HOPF:
-        ends = [lyapunov_coefficient(field, n.point) for n in (arc.first, arc.at(high))]
-        if ends[0][0] * ends[1][0] < 0 and {c for _, c in ends} != {Criticality.DEGENERATE}:
-            fraction = zero(lambda node: lyapunov_coefficient(field, node.point)[0])
-            if fraction is not None:
-                found.append((fraction, Event.BAUTIN))
-            # The coefficient also changes sign through a pole, where a third eigenvalue is zero.
-            elif (
-                fraction := zero(lambda n: np.linalg.det(_block(field, kind, arc, n)))
-            ) is not None:
-                return [Mark(arc.at(fraction).point, Event.FOLD)]
-    return [Mark(arc.at(fraction).point, event) for fraction, event in sorted(found)]
+    # At a cusp the curve goes on in the states, but stops and turns back in the plane.
+    turn = _zero(arc, high, lambda node: float(heading(node) @ heading(arc.first)))
+    stops = turn is not None and np.abs(heading(arc.at(turn))).max() < 1e-5
+    double = _zero(arc, high, lambda node: np.poly(_block(field, Event.FOLD, arc, node))[-2].real)
+    return {Event.CUSP: turn if stops else None, Event.BOGDANOV_TAKENS: double}
+
+
+def _on_hopfs(field: Field, arc: Arc, high: float) -> dict[Event, float | None]:
+    ends = [lyapunov_coefficient(field, node.point) for node in (arc.first, arc.at(high))]
+    if not ends[0][0] * ends[1][0] < 0 or {c for _, c in ends} == {Criticality.DEGENERATE}:
+        return {}
+    bautin = _zero(arc, high, lambda node: lyapunov_coefficient(field, node.point)[0])
+    if bautin is not None:
+        return {Event.BAUTIN: bautin}
+    # The coefficient also changes sign through a pole, where a third eigenvalue is zero.
+    return {Event.FOLD: _zero(arc, high, lambda node: np.linalg.det(field.jacobian(node.point)))}
 
 
 def cut_curve(field: Field, kind: Event, marks: list[Mark]) -> list[Curve]:
     """The pieces of a curve between its special points."""
-    cuts = [(k, mark.end) for k, mark in enumerate(marks) if mark.end is not None]
     curves = []
-    for (first, opening), (last, closing) in itertools.pairwise(cuts):
-        points = field.tidy(np.array([mark.point for mark in marks[first : last + 1]]))
+    for part, ends in stretches(marks):
+        points = field.tidy(np.array([mark.point for mark in part]))
         criticality = None
         if kind is Event.HOPF:
             with suppress(np.linalg.LinAlgError):
                 criticality = lyapunov_coefficient(field, points[len(points) // 2])[1]
         values, states = points[:, field.size :], field.lift(points)
-        curves.append(Curve(kind, values, states, (opening, closing), criticality))
+        curves.append(Curve(kind, values, states, ends, criticality))
     return curves

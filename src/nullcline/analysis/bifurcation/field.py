@@ -25,13 +25,15 @@ class Field:
     """A point lists the free states and then the varied parameters, along its last axis.
 
     `scale` is a typical size of each state. `box` has a row (low, high) for each, and is finite
-    where the search is confined to a view.
+    where the search is confined to a view. `detail` is a large change in each parameter near
+    zero, and is 0 for a range that lies above zero.
     """
 
     setting: Setting
     names: tuple[str, ...]
     low: Array
     high: Array
+    detail: Array
     scale: Array
     box: Array
     both: Function
@@ -49,6 +51,11 @@ class Field:
     def span(self) -> Array:
         return self.high - self.low
 
+    @property
+    def columns(self) -> list[int]:
+        """The place of each free state among all the states of the model."""
+        return [self.setting.model.states.index(x.name) for x in self.setting.variables]
+
     def evaluate(self, points: Array) -> tuple[Array, Array]:
         """The rates, and their derivatives by states and parameters."""
         table = self.both(points).reshape(*points.shape[:-1], self.size, points.shape[-1] + 1)
@@ -61,7 +68,7 @@ class Field:
         """What counts as a large change in each coordinate, near a point."""
         states, values = np.abs(point[..., : self.size]), np.abs(point[..., self.size :])
         # A range over several decades has its detail near the small end.
-        near = np.minimum(self.span, 10 * values + np.where(self.low > 0, 0, 0.1 * self.span))
+        near = np.minimum(self.span, 10 * values + self.detail)
         return np.concatenate([states + self.scale, near], axis=-1)
 
     def feasible(self, points: Array) -> Mask:
@@ -89,7 +96,7 @@ class Field:
 
     def tidy(self, points: Array) -> Array:
         """Points with zero in place of rounding error."""
-        floor = np.append(1e-11 * self.scale, 1e-12 * self.span * (self.low <= 0))
+        floor = 1e-11 * np.append(self.scale, self.detail)
         return np.where(np.abs(points) < floor, 0.0, points)
 
     def state(self, point: Array) -> dict[str, float]:
@@ -113,6 +120,7 @@ class Field:
             names=self.names[:index] + self.names[index + 1 :],
             low=np.delete(self.low, index),
             high=np.delete(self.high, index),
+            detail=np.delete(self.detail, index),
             both=lambda points: both(points)[..., kept],
             lift=held(self.lift),
             margins=held(self.margins),
@@ -144,7 +152,8 @@ def make_field(setting: Setting, spans: Mapping[str, tuple[float, float]]) -> Fi
         box[(box[:, 0] == 0) & signed, 0] = -np.inf
         box += 1e-9 * np.abs(box) * [-1, 1]
     functions = map(function, (table, list(setting.coordinates), margins))
-    return Field(setting, tuple(spans), low, high, np.ones(len(box)), box, *functions)
+    detail = np.where(low > 0, 0.0, 0.1 * (high - low))
+    return Field(setting, tuple(spans), low, high, detail, np.ones(len(box)), box, *functions)
 
 
 def _model_at(setting: Setting, values: Mapping[str, float]) -> Model:

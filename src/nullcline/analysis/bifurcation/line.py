@@ -9,19 +9,26 @@ import numpy as np
 from nullcline.algebra.budget import OutOfTime, remaining, share
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.bifurcation.borders import Survey, survey
+from nullcline.analysis.bifurcation.completeness import agrees, miscounted
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.framing import frame_states
-from nullcline.analysis.bifurcation.plane import NO_TIME
-from nullcline.analysis.bifurcation.results import Bifurcation, Branch, Diagram, Event, Limit
+from nullcline.analysis.bifurcation.marks import Mark
+from nullcline.analysis.bifurcation.results import (
+    NO_TIME,
+    Bifurcation,
+    Branch,
+    Diagram,
+    Event,
+    Limit,
+)
 from nullcline.analysis.bifurcation.seeds import scaled_to, searched
 from nullcline.analysis.bifurcation.steady import (
     Special,
-    agrees,
     pieces,
     special_points,
     trace_sampled,
 )
-from nullcline.analysis.bifurcation.tracing import Mark, trace_all
+from nullcline.analysis.bifurcation.tracing import trace_all
 from nullcline.formats.ranges import Span
 from nullcline.model.evidence import Evidence
 
@@ -44,14 +51,12 @@ def line_diagram(
         with suppress(OutOfTime), share(0.25, at_most=5.0):
             exact = bounded(survey, setting, span.low, span.high, small=setting.small)
     field, traced, continuum = _equilibria(field, exact)
-    complete = Evidence.NUMERICAL if remaining() > 0 else Evidence.UNDECIDED
-    notes = [_CONTINUUM] if continuum else []
-    notes += [NO_TIME] if complete is Evidence.UNDECIDED else []
+    timely = remaining() > 0
     branches = pieces(field, traced)
     special = special_points(field, traced, exact.borders if exact else ())
     points = [own.bifurcation for own in special]
-    if exact and agrees(branches, exact):
-        complete = Evidence.PROVED
+    complete, notes = _completeness(field, branches, exact, timely)
+    notes += [_CONTINUUM] if continuum else []
     if cycles and field.size > 1:
         with share(0.6 if orbits else 1.0):
             more, events, remarks = _cycles(field, special, announce)
@@ -92,8 +97,28 @@ def _equilibria(field: Field, exact: Survey | None) -> tuple[Field, list[list[Ma
     rows = [[*states, census.value] for census in exact.censuses for states in census.states]
     seeds = np.reshape(rows, (-1, field.size + 1))
     seeds = seeds[(field.margins(seeds) >= 0).all(axis=1)]
-    field = scaled_to(field, seeds[:, :-1])
+    # However wide the range, the steps must resolve the border that lies nearest to zero.
+    nearest = min((abs(border.value) for border in exact.borders if border.value), default=np.inf)
+    field = replace(scaled_to(field, seeds[:, :-1]), detail=np.minimum(field.detail, 10 * nearest))
     return field, trace_all(field, seeds), exact.continuum
+
+
+def _completeness(
+    field: Field, branches: list[Branch], exact: Survey | None, timely: bool
+) -> tuple[Evidence, list[str]]:
+    """How sure it is that no branch of equilibria is missing, and why if that is undecided."""
+    value = miscounted(field, branches, exact) if exact else None
+    if exact and value is None and agrees(field, branches, exact):
+        return Evidence.PROVED, []
+    if not timely:
+        return Evidence.UNDECIDED, [NO_TIME]
+    if value is None:
+        return Evidence.NUMERICAL, []
+    place = f"{field.names[0]} = {value:.12g}"
+    return Evidence.UNDECIDED, [
+        f"The branches disagree with an exact count of the equilibria at {place}. Try a narrower "
+        "range around that value, or list the equilibria there."
+    ]
 
 
 def _cycles(

@@ -1,7 +1,9 @@
 """The bifurcations of a cycle, where its Floquet multipliers cross the unit circle."""
 
-from collections.abc import Callable
-from dataclasses import replace
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,66 +12,104 @@ from nullcline.analysis.bifurcation.collocation import Cycle
 from nullcline.analysis.bifurcation.entries import NEUTRAL, Entry, outside
 from nullcline.analysis.bifurcation.results import Event
 
+Test = Callable[[Cycle], float]
+
 # Below this slope, the parameter's turns are lost in the error of the mesh.
 _UPRIGHT = 1e-6
+# A test also changes sign where a huge multiplier does, far from the unit circle.
+_NEAR = 0.05
 
 
-def _through(target: float) -> Callable[[Cycle], float]:
-    """A test whose sign changes when a real multiplier passes the target."""
-    return lambda c: float(np.prod((c.multipliers - target) / (1 + np.abs(c.multipliers))).real)
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A branch of cycles from `before`, at the place 0, to `after`, at the place `length`."""
 
+    before: Cycle
+    after: Cycle
+    at: Callable[[float], Cycle | None]
+    length: float
 
-def cycle_events(
-    before: Cycle, after: Cycle, at: Callable[[float], Cycle | None], length: float
-) -> tuple[list[Entry], bool]:
-    """The special cycles within a step, and whether the branch ends at the last of them."""
-    planar = len(after.multipliers) == 1
-    upright = max(abs(before.slope), abs(after.slope)) < _UPRIGHT
-    turns = before.slope * after.slope < 0
-    found: list[tuple[float, Entry]] = []
+    @property
+    def planar(self) -> bool:
+        return len(self.after.multipliers) == 1
 
-    def locate(test: Callable[[Cycle], float]) -> tuple[float, Cycle]:
-        tried = {0.0: before, length: after}
+    @property
+    def upright(self) -> bool:
+        return max(abs(self.before.slope), abs(self.after.slope)) < _UPRIGHT
+
+    @property
+    def turns(self) -> bool:
+        return self.before.slope * self.after.slope < 0
+
+    def changes(self, test: Test) -> bool:
+        values = test(self.before), test(self.after)
+        return values[0] * values[1] < 0 and max(map(abs, values)) > NEUTRAL
+
+    def locate(self, test: Test) -> tuple[float, Cycle]:
+        """The place at which a test changes sign, and the cycle there."""
+        tried = {0.0: self.before, self.length: self.after}
 
         def value(place: float) -> float:
-            if place not in tried and (cycle := at(place)):
+            if place not in tried and (cycle := self.at(place)):
                 tried[place] = cycle
             return test(tried[place]) if place in tried else np.nan
 
-        place = zero_between(value, 0.0, length, 1e-7 * length)
+        place = zero_between(value, 0.0, self.length, 1e-7 * self.length)
         if place in tried:
             return place, tried[place]
         # Newton's method is singular at a branch point, so its neighbors stand in for it.
         for shift in (-0.03, 0.03):
-            value(float(np.clip(place + shift * length, 0.0, length)))
+            value(float(np.clip(place + shift * self.length, 0.0, self.length)))
         near, other = (tried[own] for own in sorted(tried, key=lambda own: abs(own - place))[:2])
         part = np.clip(np.nan_to_num(np.divide(test(near), test(near) - test(other))), -1, 1)
         vector = near.loop.vector.copy()
         vector[-2:] += part * (other.loop.vector[-2:] - vector[-2:])
         return place, replace(near, loop=near.loop.moved(vector))
 
-    def changes(test: Callable[[Cycle], float]) -> bool:
-        values = test(before), test(after)
-        return values[0] * values[1] < 0 and max(map(abs, values)) > NEUTRAL
 
-    if upright and not planar:
+def cycle_events(step: Step) -> tuple[list[Entry], bool]:
+    """The cycles to keep within a step, and whether the branch ends at the last of them."""
+    if step.upright and not step.planar:
         return [], False
-    fold = Event.CYCLE_FOLD if turns or upright else Event.BRANCH
-    for target, kind in ((1.0, fold), (-1.0, Event.PERIOD_DOUBLING)):
-        spot = locate(_through(target)) if changes(_through(target)) else None
-        if spot and (planar or np.abs(spot[1].multipliers - target).min() < 0.05):
-            found.append((spot[0], Entry.of(spot[1], kind)))
-    fewer, more = sorted(map(outside, (before, after)))
-    if more - fewer >= 2:
-        spot = locate(lambda cycle: np.log(abs(cycle.multipliers[more - 1])))
-        critical = spot[1].multipliers[more - 1]
-        if abs(critical.imag) > 1e-4 and abs(abs(critical) - 1) < 1e-3:
-            found.append((spot[0], Entry.of(spot[1], Event.TORUS)))
-    events = [entry for _, entry in sorted(found, key=lambda pair: pair[0])]
+    found = [*_real_crossings(step), *_complex_crossings(step)]
+    # An ordinary cycle between two special ones gives that stretch its stability.
+    for first, last in itertools.pairwise(sorted(place for place, _ in found)):
+        if cycle := step.at(middle := (first + last) / 2):
+            found.append((middle, Entry.of(cycle)))
+    found.sort(key=lambda pair: pair[0])
     # A branch that turns back with no multiplier passing 1 has met the branch that it comes from.
-    if turns and not planar and not changes(_through(1.0)):
-        spot = locate(lambda cycle: cycle.slope)
-        if np.abs(spot[1].multipliers - 1).min() < 0.05:
-            junction = replace(Entry.of(spot[1], Event.BRANCH), cycle=None)
-            return [*(e for place, e in found if place < spot[0]), junction], True
-    return events, False
+    if step.turns and not step.planar and not step.changes(_through(1.0)):
+        top, cycle = step.locate(lambda cycle: cycle.slope)
+        if np.abs(cycle.multipliers - 1).min() < _NEAR:
+            junction = replace(Entry.of(cycle, Event.BRANCH), cycle=None)
+            return [*(entry for place, entry in found if place < top), junction], True
+    return [entry for _, entry in found], False
+
+
+def _through(target: float) -> Test:
+    """A test whose sign changes when a real multiplier passes the target."""
+    return lambda c: float(np.prod((c.multipliers - target) / (1 + np.abs(c.multipliers))).real)
+
+
+def _real_crossings(step: Step) -> Iterator[tuple[float, Entry]]:
+    at_one = Event.CYCLE_FOLD if step.turns or step.upright else Event.BRANCH
+    for target, kind in ((1.0, at_one), (-1.0, Event.PERIOD_DOUBLING)):
+        if step.changes(_through(target)):
+            place, cycle = step.locate(_through(target))
+            if step.planar or np.abs(cycle.multipliers - target).min() < _NEAR:
+                yield place, Entry.of(cycle, kind)
+
+
+def _complex_crossings(step: Step) -> Iterator[tuple[float, Entry]]:
+    rank, more = sorted(map(outside, (step.before, step.after)))
+    while more - rank >= 2:
+        place, cycle = step.locate(partial(_log_size, rank))
+        critical = cycle.multipliers[rank]
+        paired = abs(critical.imag) > 1e-4
+        if paired and abs(abs(critical) - 1) < 1e-3:
+            yield place, Entry.of(cycle, Event.TORUS)
+        rank += 2 if paired else 1
+
+
+def _log_size(rank: int, cycle: Cycle) -> float:
+    return float(np.log(abs(cycle.multipliers[rank])))

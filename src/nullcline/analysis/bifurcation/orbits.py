@@ -62,8 +62,7 @@ def _turn(field: Field, branches: Sequence[Branch]) -> float:
 
 
 def _point(field: Field, branch: Branch, index: int) -> Array:
-    free = [field.setting.model.states.index(x.name) for x in field.setting.variables]
-    return np.append(branch.high[index, free], branch.values[index])
+    return np.append(branch.high[index, field.columns], branch.values[index])
 
 
 def _start(field: Field, branches: Sequence[Branch], value: Array) -> Array:

@@ -1,10 +1,11 @@
 """All the branches of cycles that can be reached, each once."""
 
 import itertools
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from statistics import mode
 
 import numpy as np
 
@@ -13,14 +14,22 @@ from nullcline.analysis.bifurcation import births
 from nullcline.analysis.bifurcation.collocation import Cycle
 from nullcline.analysis.bifurcation.entries import Entry, holds, rest_entry
 from nullcline.analysis.bifurcation.field import Field
-from nullcline.analysis.bifurcation.results import Bifurcation, Branch, Criticality, Event, Limit
+from nullcline.analysis.bifurcation.marks import joined, stretches
+from nullcline.analysis.bifurcation.results import (
+    CONNECTIONS,
+    Bifurcation,
+    Branch,
+    Criticality,
+    End,
+    Event,
+    Limit,
+)
 from nullcline.analysis.bifurcation.steady import Special
 from nullcline.analysis.bifurcation.walk import Walk
 from nullcline.analysis.equilibria import Stability
 
 _GENERATIONS = 3
 _SEARCHES = 8
-_CONNECTIONS = (Event.HOMOCLINIC, Event.HETEROCLINIC)
 
 
 class CycleBranches:
@@ -129,13 +138,8 @@ class CycleBranches:
         generation = _GENERATIONS if self.cascade else 0
         with share(0.6):
             onward = self._walk(cycle, 0.02, generation)
-        if onward[-1].end is Limit.CLOSED:
-            first = next((k for k, entry in enumerate(onward[:-1]) if entry.end), None)
-            around = [*onward[first:-1], *onward[: first + 1]] if first else None
-            self.walks.append(around or [onward[-1], *onward[1:]])
-        else:
-            back = self._walk(replace(cycle, tangent=-cycle.tangent), 0.02, generation)
-            self.walks.append([*back[::-1], *onward[len(onward) > 1 :]])
+        turned = replace(cycle, tangent=-cycle.tangent)
+        self.walks.append(joined(onward, lambda: self._walk(turned, 0.02, generation)))
 
     def _values(self) -> list[float]:
         """One value between each two special points, then more in the longest gaps."""
@@ -151,21 +155,7 @@ class CycleBranches:
 
     def branches(self) -> list[Branch]:
         """The branches, cut at their special points so that each has one stability."""
-        found = []
-        for walk in self.walks:
-            cuts = [(k, entry.end) for k, entry in enumerate(walk) if entry.end is not None]
-            for (first, opening), (last, closing) in itertools.pairwise(cuts):
-                part, ends = walk[first : last + 1], (opening, closing)
-                if part[0].value > part[-1].value:
-                    part, ends = part[::-1], ends[::-1]
-                counts = Counter(entry.unstable for entry in part[1:-1] or part)
-                unstable = counts.most_common(1)[0][0]
-                stability = {-1: Stability.NEUTRAL, 0: Stability.STABLE}.get(unstable)
-                values, periods = np.array([(entry.value, entry.period) for entry in part]).T
-                low, high = np.array([(entry.low, entry.high) for entry in part]).swapaxes(0, 1)
-                stability = stability or Stability.UNSTABLE
-                found.append(Branch(values, low, high, stability, max(0, unstable), ends, periods))
-        return found
+        return [_branch(*stretch) for walk in self.walks for stretch in stretches(walk)]
 
     def points(self) -> list[Bifurcation]:
         """The bifurcations of cycles. Mirror images that end at one saddle share their point."""
@@ -180,7 +170,7 @@ class CycleBranches:
         for entry in kept:
             assert isinstance(entry.end, Event)
             point = Bifurcation(entry.end, field.values(entry.point), field.state(entry.point))
-            if entry.end not in _CONNECTIONS:
+            if entry.end not in CONNECTIONS:
                 sides = zip(entry.low.tolist(), entry.high.tolist(), strict=True)
                 extent = dict(zip(point.state, sides, strict=True))
                 point = replace(point, period=entry.period, range=extent)
@@ -193,6 +183,20 @@ class CycleBranches:
             return self._joins(first, second)
         if first.end is not second.end or abs(first.value - second.value) > 1e-5 * units[-1]:
             return False
-        if first.end in _CONNECTIONS:
+        if first.end in CONNECTIONS:
             return bool((np.abs(first.point - second.point) < 1e-3 * units).all())
         return first.gap(second) < 0.01
+
+
+def _branch(entries: Sequence[Entry], ends: tuple[End, End]) -> Branch:
+    if entries[0].value > entries[-1].value:
+        entries, ends = entries[::-1], ends[::-1]
+    # At a bifurcation a multiplier is on the unit circle, which says nothing of either side.
+    ordinary = entries[1:-1] or [entry for entry in entries if not isinstance(entry.end, Event)]
+    unstable, stability = 0, Stability.UNDECIDED
+    if ordinary:
+        unstable = mode(entry.unstable for entry in ordinary)
+        stability = {-1: Stability.NEUTRAL, 0: Stability.STABLE}.get(unstable, Stability.UNSTABLE)
+    values, periods = np.array([(entry.value, entry.period) for entry in entries]).T
+    low, high = np.array([(entry.low, entry.high) for entry in entries]).swapaxes(0, 1)
+    return Branch(values, low, high, stability, max(0, unstable), ends, periods)

@@ -9,17 +9,16 @@ from nullcline.algebra.budget import OutOfTime, checkpoint, share
 from nullcline.analysis.bifurcation.curves import cut_curve, lies_on, trace_curve
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.local import same_place, special_point
-from nullcline.analysis.bifurcation.results import Event, Limit, PlaneDiagram, Zone
+from nullcline.analysis.bifurcation.marks import Mark
+from nullcline.analysis.bifurcation.results import NO_TIME, Event, Limit, PlaneDiagram, Zone
 from nullcline.analysis.bifurcation.seeds import scaled_to, searched
 from nullcline.analysis.bifurcation.steady import special_points, trace_sampled
-from nullcline.analysis.bifurcation.tracing import Mark
 from nullcline.analysis.bifurcation.zones import map_zones
 from nullcline.engine.program import Array
 from nullcline.model.evidence import Evidence
 
 _LINES = (0.5137, 0.9931, 0.0083, 0.2419, 0.7573)
 _CODIMENSION_TWO = (Event.CUSP, Event.BOGDANOV_TAKENS, Event.BAUTIN)
-NO_TIME = "The budget ended before the search did. A larger one may find more."
 
 
 def plane_diagram(field: Field, announce: Callable[[str], None]) -> PlaneDiagram:

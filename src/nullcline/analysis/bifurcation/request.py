@@ -8,6 +8,7 @@ from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model
 from nullcline.model.numbers import Amount
+from nullcline.model.valuation import require
 
 Ranges = Mapping[str, str | Iterable[Amount]]
 
@@ -51,6 +52,8 @@ def read_request(model: Model, vary: Ranges) -> tuple[Setting, dict[str, Span]]:
         )
     if idle := [name for name in spans if name not in setting.free]:
         raise _idle(idle)
+    # The domain, or a bound on what is varied, can hold a parameter that no rate does.
+    require([name for name in setting.free if name not in spans])
     return setting, spans
 
 

@@ -47,6 +47,11 @@ class Limit(StrEnum):
 
 End = Event | Limit
 
+CONNECTIONS = frozenset({Event.HOMOCLINIC, Event.HETEROCLINIC})
+"""The orbits at which the period of a branch of cycles grows without bound."""
+
+NO_TIME = "The budget ended before the search did. A larger one may find more."
+
 
 class Criticality(StrEnum):
     """The sign of the first Lyapunov coefficient: negative, positive, or too small to tell."""

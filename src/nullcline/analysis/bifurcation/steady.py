@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullcline.algebra.budget import OutOfTime, remaining, share
-from nullcline.analysis.bifurcation.borders import Border, Survey
+from nullcline.analysis.bifurcation.borders import Border
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.local import directions, same_place, special_point, spectrum
-from nullcline.analysis.bifurcation.results import Bifurcation, Branch, Event, Limit
+from nullcline.analysis.bifurcation.marks import Mark, stretches
+from nullcline.analysis.bifurcation.results import Bifurcation, Branch, End, Event, Limit
 from nullcline.analysis.bifurcation.seeds import seeds_at
-from nullcline.analysis.bifurcation.tracing import Mark, trace_all
+from nullcline.analysis.bifurcation.tracing import trace_all
 from nullcline.analysis.equilibria import Stability, find_equilibria
 from nullcline.engine.program import Array
 from nullcline.model.errors import InputError
@@ -28,7 +29,7 @@ class Special:
     bifurcation: Bifurcation
 
 
-def stations(field: Field, count: int = _STATIONS) -> Array:
+def _stations(field: Field, count: int) -> Array:
     """Values across the range, off round numbers, and denser toward a small positive end."""
     low, high = field.low[0], field.high[0]
     parts = (np.arange(count) + 0.4817) / count
@@ -43,7 +44,7 @@ def trace_sampled(field: Field, known: Array, count: int = _STATIONS) -> list[li
 
     It then looks on both sides of each special point, where a short branch could hide.
     """
-    seeds = seeds_at(field, stations(field, count)[:, None], known)
+    seeds = seeds_at(field, _stations(field, count)[:, None], known)
     traced = trace_all(field, seeds)
     with suppress(OutOfTime):
         special = [m.point for marks in traced for m in marks if isinstance(m.end, Event)]
@@ -102,44 +103,35 @@ def _coincide(field: Field, point: Array, other: Special, kind: Event) -> bool:
 def pieces(field: Field, traced: list[list[Mark]]) -> list[Branch]:
     """The branches, cut at their special points so that each has one stability."""
     found = []
-    for marks in traced:
-        cuts = [(k, mark.end) for k, mark in enumerate(marks) if mark.end is not None]
-        for (first, opening), (last, closing) in itertools.pairwise(cuts):
-            points = np.array([mark.point for mark in marks[first : last + 1]])
-            ends = opening, closing
-            if Limit.CORNER in ends and same_place(field, points[0], points[-1], 1e-6):
-                continue
-            if points[0, -1] > points[-1, -1]:
-                points, ends = points[::-1], ends[::-1]
-            inner = points[1:-1] if len(points) > 2 else points.mean(axis=0, keepdims=True)
-            middle = inner[np.abs(inner[:, -1] - points[[0, -1], -1].mean()).argmin()]
-            unstable, neutral = directions(spectrum(field.jacobian(middle)))
-            stability = Stability.UNSTABLE if unstable else Stability.STABLE
-            if neutral and not unstable:
-                stability = _nonlinear(field, middle)
-            states = field.lift(field.tidy(points))
-            found.append(
-                Branch(field.tidy(points)[:, -1], states, states, stability, unstable, ends)
-            )
+    for part, ends in (stretch for marks in traced for stretch in stretches(marks)):
+        points = np.array([mark.point for mark in part])
+        if not (Limit.CORNER in ends and same_place(field, points[0], points[-1], 1e-6)):
+            found.append(_branch(field, points, ends))
     return sorted(found, key=lambda b: (b.high.any(axis=0).sum(), b.values[0], b.high.mean()))
+
+
+def _branch(field: Field, points: Array, ends: tuple[End, End]) -> Branch:
+    if points[0, -1] > points[-1, -1]:
+        points, ends = points[::-1], ends[::-1]
+    inner = points[1:-1] if len(points) > 2 else points.mean(axis=0, keepdims=True)
+    middle = inner[np.abs(inner[:, -1] - points[[0, -1], -1].mean()).argmin()]
+    unstable, neutral = directions(spectrum(field.jacobian(middle)))
+    stability = Stability.UNSTABLE if unstable else Stability.STABLE
+    if neutral and not unstable:
+        # The terms that decide can change sign along the branch, and no eigenvalue shows it.
+        verdicts = {_nonlinear(field, point) for point in (middle, inner[0], inner[-1])}
+        verdicts.discard(Stability.UNDECIDED)
+        stability = verdicts.pop() if len(verdicts) == 1 else Stability.UNDECIDED
+    points = field.tidy(points)
+    states = field.lift(points)
+    return Branch(points[:, -1], states, states, stability, unstable, ends)
 
 
 def _nonlinear(field: Field, point: Array) -> Stability:
     """The stability that the linearization leaves open, as for a branch of centers."""
-    with suppress(InputError, OutOfTime), share(0.1, at_most=2.0):
+    with suppress(InputError, OutOfTime), share(0.05, at_most=1.0):
         for equilibrium in find_equilibria(field.model_at(point[-1:])):
             state = [equilibrium.state[x.name] for x in field.setting.variables]
             if same_place(field, point, np.append(state, point[-1]), 1e-6):
                 return equilibrium.stability
     return Stability.UNDECIDED
-
-
-def agrees(branches: list[Branch], survey: Survey) -> bool:
-    """Whether the branches run from border to border, and are just those of every census."""
-    if any(end in (Limit.STALLED, Limit.BUDGET) for branch in branches for end in branch.ends):
-        return False
-    for census in survey.censuses:
-        crossing = [b for b in branches if b.values[0] < census.value < b.values[-1]]
-        if tuple(sorted(branch.unstable for branch in crossing)) != census.unstable:
-            return False
-    return True

@@ -1,6 +1,5 @@
 """Following every branch of equilibria through its seeds, and cutting it at its special points."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,21 +8,14 @@ from nullcline.algebra.budget import OutOfTime
 from nullcline.analysis.bifurcation.arclength import LONGEST_STEP, Arc, Node, Path, zero_between
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.local import crossing_near, directions, same_place, spectrum
+from nullcline.analysis.bifurcation.marks import Mark, joined
 from nullcline.analysis.bifurcation.results import End, Event, Limit
 from nullcline.engine.program import Array
 
 # Rates often degenerate at the very end of a range, as at zero, so tests stop just short of it.
-INSET = 1e-7
+_INSET = 1e-7
 FAR = 1e6
 _MOST_STEPS = 5000
-
-
-@dataclass(frozen=True, eq=False)
-class Mark:
-    """A point on a branch, and what happens there if it is special."""
-
-    point: Array
-    end: End | None = None
 
 
 def trace_all(field: Field, seeds: Array) -> list[list[Mark]]:
@@ -33,7 +25,7 @@ def trace_all(field: Field, seeds: Array) -> list[list[Mark]]:
         if not tracer.seen[index]:
             tracer.seen[index] = True
             branches.append(tracer.through(seed))
-    return [marks for marks in branches if len(marks) > 1]
+    return [marks for marks in branches if len(marks) > 2]
 
 
 class _Tracer:
@@ -41,7 +33,7 @@ class _Tracer:
         self.field, self.seeds = field, seeds
         self.seen = np.zeros(len(seeds), dtype=bool)
         ends = np.append(field.low, field.high)
-        inset = INSET * field.units(np.column_stack([np.zeros((2, field.size)), ends]))[:, -1]
+        inset = _INSET * field.units(np.column_stack([np.zeros((2, field.size)), ends]))[:, -1]
         self.stations = np.unique([*(ends + inset * [1, -1]), *seeds[:, -1]])
 
     def through(self, seed: Array) -> list[Mark]:
@@ -50,10 +42,7 @@ class _Tracer:
         if (node := path.begin(seed)) is None:
             return []
         node = Node(seed, node.tangent * np.sign(node.tangent[-1]), node.units, node.slopes)
-        onward = self._follow(path, node)
-        if onward[-1].end is Limit.CLOSED:
-            return _opened(onward)
-        return [*self._follow(path, node.reversed())[:0:-1], *onward]
+        return joined(self._follow(path, node), lambda: self._follow(path, node.reversed()))
 
     def _follow(self, path: Path, start: Node) -> list[Mark]:
         marks, node, length = [Mark(start.point)], start, LONGEST_STEP / 4
@@ -92,7 +81,7 @@ class _Tracer:
 
     def _stopped(self, arc: Arc) -> Arc:
         """The arc up to the first station that it passes."""
-        first, top = arc.first.point[-1], 1.0
+        top = 1.0
         if arc.first.tangent[-1] * arc.last.tangent[-1] < 0:
             top = arc.root(lambda node: node.tangent[-1])
         for low, high in ((0.0, top), (top, 1.0)):
@@ -163,14 +152,6 @@ def way_out(field: Field, arc: Arc) -> tuple[float, Array, End]:
     return fraction, arc.sketch(fraction), Limit.DOMAIN if watched.any() else Limit.VIEW
 
 
-def _opened(loop: list[Mark]) -> list[Mark]:
-    """A closed branch that starts and ends at one of its special points."""
-    first = next((k for k, mark in enumerate(loop[:-1]) if mark.end), None)
-    if first is None:
-        return [loop[-1], *loop[1:]]
-    return [*loop[first:-1], *loop[: first + 1]]
-
-
 def _caution(field: Field, arc: Arc) -> float:
     """A length within which no real part can cross zero and come back, at its present rate."""
     before, after = (spectrum(n.slopes[:, : field.size]).real for n in (arc.first, arc.last))
@@ -202,17 +183,23 @@ def _real_part(places: list[int], node: Node) -> float:
     return _eigenvalue(places, node).real
 
 
+def _excess(rank: int, node: Node) -> float:
+    return directions(spectrum(node.slopes[:, :-1]))[0] - rank - 0.5
+
+
 def _crossings(field: Field, arc: Arc, low: float, high: float) -> list[Mark]:
     """Where eigenvalues cross the imaginary axis. A neutral saddle has none that does."""
     ends = [spectrum(arc.at(fraction).slopes[:, : field.size]) for fraction in (low, high)]
     if np.isnan(ends).any():
         return []
-    (fewer, neutral), (more, _) = sorted(map(directions, ends))
+    (fewer, neutral), (more, staying) = sorted(map(directions, ends))
     found: list[tuple[float, Mark]] = []
     for rank in range(fewer, more):
         # Eigenvalues that stay on the axis lie between those that cross it and those that do not.
         places = [rank, min(rank + neutral, field.size - 1)]
-        fraction = arc.root(partial(_real_part, places), low, high)
+        # Where a center turns into a saddle, the real part is zero all along one side.
+        test = partial(_real_part, places) if neutral == staying else partial(_excess, rank)
+        fraction = arc.root(test, low, high)
         if any(abs(fraction - other) < 1e-5 for other, _ in found):
             continue
         node = arc.at(fraction)

@@ -10,7 +10,7 @@ from nullcline.analysis.bifurcation.collocation import Cycle, correct, tangent_o
 from nullcline.analysis.bifurcation.connections import connection
 from nullcline.analysis.bifurcation.entries import Entry, holds, rest_entry
 from nullcline.analysis.bifurcation.loops import Loop
-from nullcline.analysis.bifurcation.multipliers import cycle_events
+from nullcline.analysis.bifurcation.multipliers import Step, cycle_events
 from nullcline.analysis.bifurcation.results import End, Event, Limit
 from nullcline.analysis.bifurcation.steady import Special
 from nullcline.engine.program import Array
@@ -70,7 +70,7 @@ class Walk:
                 found = correct(guess, np.append(np.zeros(len(tangent) - 1), 1.0), tangent)
             turn = _departure(base, tangent, length, found) if found else np.inf
             if found and turn < 0.5:
-                self._record(found, end, at, length)
+                self._record(Step(self.cycle, found, at, length), end)
                 return min(_LONGEST_STEP, length * float(np.clip(0.27 / (turn + 1e-9), 0.6, 1.8)))
             if end and abs(edge - base.parameter) < 1e-3 * base.units[-1]:
                 return float(self._close(end))
@@ -80,16 +80,14 @@ class Walk:
     def _in_range(self, loop: Loop) -> bool:
         return bool(self.field.low[0] <= loop.parameter <= self.field.high[0])
 
-    def _record(
-        self, found: Cycle, end: End | None, at: Callable[[float], Cycle | None], length: float
-    ) -> None:
-        before, self.cycle = self.cycle, found
+    def _record(self, step: Step, end: End | None) -> None:
+        found = self.cycle = step.after
         self.history.append(found.loop.vector[-2:])
         self.widest = np.maximum(self.widest, _sizes(found.loop))
         if not (self.field.room(found.loop.points) >= -1e-7).all():
             self._close(Limit.DOMAIN)
             return
-        events, last = cycle_events(before, found, at, length)
+        events, last = cycle_events(step)
         self.entries += events if last else [*events, Entry.of(found, end)]
 
     def _ended(self) -> bool:

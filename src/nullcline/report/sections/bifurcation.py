@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import sympy
 
 from nullcline.analysis.bifurcation import (
+    CONNECTIONS,
     Bifurcation,
     Branch,
     Curve,
@@ -54,7 +55,7 @@ _UP_TO = Math(r"\ \text{to}\ ", " to ")
 _MOST_NAMED, _MOST_ROWS, _MOST_STATES = 5, 40, 4
 
 
-def bifurcation_answer(result: Diagram | PlaneDiagram) -> Text:
+def _answer(result: Diagram | PlaneDiagram) -> Text:
     """The bifurcations, in one sentence."""
     model = result.model
     opening: list[Text]
@@ -66,9 +67,7 @@ def bifurcation_answer(result: Diagram | PlaneDiagram) -> Text:
     named = list({_name(p) + _place(model, p).text: p for p in result.points}.values())
     parts: list[Text] = [["a ", _name(point), " at ", _place(model, point)] for point in named]
     if len(named) > _MOST_NAMED:
-        parts = [
-            count(len(result.points), "bifurcation"),
-        ]
+        parts = [count(len(result.points), "bifurcation")]
     if isinstance(result, PlaneDiagram) and result.branches:
         kinds = dict.fromkeys(NAMES[curve.kind] + "s" for curve in result.branches)
         curves: list[Text] = [*opening, "there are curves of ", series(kinds)]
@@ -78,8 +77,8 @@ def bifurcation_answer(result: Diagram | PlaneDiagram) -> Text:
     return [*opening, "the model passes through ", series(parts), "."]
 
 
-def bifurcation_section(result: Diagram | PlaneDiagram, brief: bool = False) -> Section | None:
-    """The figure and the tables. The answer itself is `bifurcation_answer`."""
+def _section(result: Diagram | PlaneDiagram, brief: bool) -> Section:
+    """The figure and the tables."""
     blocks: list[Block] = []
     if not brief:
         blocks.append(picture("bifurcations", _caption(result), lambda: _figure(result)))
@@ -96,8 +95,8 @@ def bifurcation_section(result: Diagram | PlaneDiagram, brief: bool = False) -> 
 def _document(result: Diagram | PlaneDiagram, brief: bool = False) -> Document:
     model = result.model
     setting = None if brief else model_section(model, result.domain)
-    lead = [Paragraph(bifurcation_answer(result))]
-    return titled(model, [setting, bifurcation_section(result, brief)], lead)
+    lead = [Paragraph(_answer(result))]
+    return titled(model, [setting, _section(result, brief)], lead)
 
 
 def _figure(result: Diagram | PlaneDiagram) -> "Figure":
@@ -210,7 +209,7 @@ def _extent(diagram: Diagram, branch: Branch, state: str) -> Math:
     ends = [branch.low[:, index].min(), branch.high[:, index].max()]
     if Limit.INFINITY in branch.ends:
         ends = [end * math.inf if abs(end) > 1e3 * size else end for end in ends]
-    if {Event.HOMOCLINIC, Event.HETEROCLINIC} & set(branch.ends):
+    if CONNECTIONS.intersection(branch.ends):
         ends = [end * (abs(end) > 1e-5 * size) for end in ends]
     first, last = (number(end, 3) for end in ends)
     return first if first == last else chain(first, _UP_TO, last)
@@ -223,7 +222,7 @@ def _proof(diagram: Diagram) -> list[Block]:
     )
     if not diagram.borders:
         return [Paragraph(f"Elimination shows that they change nowhere in the range, and {check}")]
-    claim = "Elimination shows that equilibria can appear, vanish or change stability only "
+    claim = "Elimination shows that equilibria or their unstable directions can come or go only "
     blocks: list[Block] = [Paragraph([claim, "at finitely many values of ", name, "."])]
     if all(len(model.text(border)) < 90 for border in diagram.borders):
         lines = [equation(model, border, sympy.S.Zero) for border in diagram.borders]
