@@ -57,7 +57,7 @@ def fit_figure(result: Fit) -> Figure:
     return fit_legend(whole)
 
 
-def draw_fit(ax: Axes, result: Fit) -> None:
+def _draw_fit(ax: Axes, result: Fit) -> None:
     """Draw all the data, curves and bands on given axes."""
     _draw_data(ax, result, result.series, compact=False)
     add_legend(ax, _legend(result))
@@ -171,4 +171,4 @@ def _plain(text: str) -> Words:
 
 @plot.register
 def _plot_fit(result: Fit, ax: Axes | None = None) -> Axes:
-    return on_axes(ax, LINE_SIZE, lambda axes: draw_fit(axes, result))
+    return on_axes(ax, LINE_SIZE, lambda axes: _draw_fit(axes, result))

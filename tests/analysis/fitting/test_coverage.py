@@ -1,4 +1,7 @@
-"""How often the intervals hold the truth. As a script, this takes the number of data sets."""
+"""How often the intervals hold the truth.
+
+As a script, this takes "profile" or "bootstrap", and then the number of data sets.
+"""
 
 import sys
 
@@ -30,18 +33,25 @@ def growth_coverage(noise, count):
     return np.mean(hits, axis=0)
 
 
-def r0_coverage(count):
+def bootstrap_coverage(noise, count):
+    """The share of hits for the interval of R₀, and for the band at each time observed."""
+
     def rates(_, y):
         return [-0.6e-3 * y[0] * y[1], 0.6e-3 * y[0] * y[1] - 0.25 * y[1]]
 
     chance, t = np.random.default_rng(2), np.arange(2.0, 42, 2)
-    means = solve_ivp(rates, (0, 40), [995, 5], t_eval=t, rtol=1e-10, atol=1e-10).y[1]
-    hits = 0
+    truth = solve_ivp(rates, (0, 40), [995, 5], dense_output=True, rtol=1e-10, atol=1e-10).sol
+    hits = []
     for seed in range(count):
-        data = {"t": t, "I": NOISES["negative-binomial"](chance, means)}
-        r0 = fit(OUTBREAK, data, origin=0, noise="negative-binomial", seed=seed, budget=1e4).r0
-        hits += r0.low <= 0.6 / 0.25 <= r0.high
-    return hits / count
+        data = {"t": t, "I": NOISES[noise](chance, truth(t)[1])}
+        result = fit(OUTBREAK, data, origin=0, noise=noise, bootstrap=79, seed=seed, budget=1e4)
+        (series,) = result.series
+        low, high = (
+            np.interp(t, series.curve_t, side - truth(series.curve_t)[1]) for side in series.band
+        )
+        hits.append([result.r0.low <= 0.6 / 0.25 <= result.r0.high, *((low <= 0) & (high >= 0))])
+    shares = np.mean(hits, axis=0)
+    return {"R0": shares[0], "band": shares[1:].mean(), "band at its worst time": shares[1:].min()}
 
 
 def test_intervals_hold_the_truth_about_as_often_as_they_claim():
@@ -49,6 +59,12 @@ def test_intervals_hold_the_truth_about_as_often_as_they_claim():
 
 
 if __name__ == "__main__":
-    for name in NOISES:
-        print(name, dict(zip(TRUTH, growth_coverage(name, int(sys.argv[1])).tolist(), strict=True)))
-    print("R0", r0_coverage(int(sys.argv[1]) // 2))
+    method, sets = sys.argv[1], int(sys.argv[2])
+    if method == "profile":
+        for name in NOISES:
+            print(name, dict(zip(TRUTH, growth_coverage(name, sets).tolist(), strict=True)))
+    else:
+        for name in ("normal", "negative-binomial"):
+            print(
+                name, {key: float(share) for key, share in bootstrap_coverage(name, sets).items()}
+            )

@@ -123,6 +123,13 @@ def test_values_are_held_unless_freed_or_all_are_given():
     assert values(fit("logistic", data)) == pytest.approx({"r": 0.8, "K": 120, "N(0)": 6})
 
 
+@pytest.mark.parametrize("names", ["rate, N(0)", ["rate", "N(0)"], ["rate,N"]])
+def test_text_lists_names_and_not_letters(names):
+    model, data = "N' = rate - a N; rate = 1; a = 1; N(0) = 2", {"t": T, "N": 3 + np.exp(-T)}
+    assert values(fit(model, data, free=names)) == pytest.approx({"rate": 3, "N(0)": 4})
+    assert list(fit(model, data, hold="rate").estimates) == ["a", "N(0)"]
+
+
 def test_assumptions_bound_the_estimates():
     data = {"t": T, "N": NOISY}
     bounded = fit(f"{GROWTH}; assume K < 100", data)

@@ -10,10 +10,10 @@ from nullcline.algebra.budget import OutOfTime, checkpoint, share
 from nullcline.analysis.conservation import linear_laws
 from nullcline.analysis.epidemic import find_epidemic
 from nullcline.analysis.fitting.bootstrap import LEAST_REFITS, central
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.analysis.fitting.precision import Precision
 from nullcline.analysis.fitting.prediction import Formulas
 from nullcline.analysis.fitting.results import Reproduction, Support
-from nullcline.analysis.fitting.unknowns import Plan
 from nullcline.analysis.regimes import Regimes, find_regimes
 from nullcline.engine.lowering import lower
 from nullcline.engine.program import Array

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.analysis.fitting.precision import Precision
 from nullcline.analysis.fitting.results import Estimate, Series
 from nullcline.analysis.fitting.search import Search
-from nullcline.analysis.fitting.unknowns import Plan
 from nullcline.model.errors import listing
 
 _NEARLY_ONE = 0.999

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any
@@ -12,14 +13,14 @@ import numpy as np
 from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.analysis.fitting import consequences, profiles
 from nullcline.analysis.fitting.bootstrap import LEAST_REFITS, central, refits
-from nullcline.analysis.fitting.columns import pairs
 from nullcline.analysis.fitting.diagnosis import is_open, warnings_on
 from nullcline.analysis.fitting.noise import NegativeBinomial, noise_named
 from nullcline.analysis.fitting.observations import Observations, Reading, gather
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.analysis.fitting.precision import Precision, measure
 from nullcline.analysis.fitting.results import Estimate, Fit, Series
 from nullcline.analysis.fitting.search import Search, search
-from nullcline.analysis.fitting.unknowns import Plan, plan_fit
+from nullcline.analysis.fitting.unknowns import plan_fit
 from nullcline.engine.program import Array
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
@@ -53,12 +54,14 @@ def fit(
     """Estimate a model's parameters and starts from a pandas DataFrame or a table's path.
 
     It estimates what has no value, and what `free` names. If `hold` is given, or nothing lacks a
-    value, all the model's values but those held are guesses. No guess is needed.
+    value, all the model's values but those held are guesses. No guess is needed. Both take a list
+    of names, or text such as "r, N(0)".
 
-    `observe` maps states or formulas to columns, and other states are matched by name. `where`
-    picks rows by their values, and `group` names a column that tells experiments apart. Starts
-    refer to the first observation, or to `origin`. `noise` is "normal", "lognormal", "poisson" or
-    "negative-binomial". `sheet`, `decimal` and `dates` settle a file that is ambiguous.
+    `observe` maps states or formulas to columns, or to the entries of a column of species, and
+    other states are matched by name. `where` picks rows by their values, and `group` names a
+    column that tells experiments apart. Starts refer to the first observation, or to `origin`.
+    `noise` is "normal", "lognormal", "poisson" or "negative-binomial". `sheet`, `decimal` and
+    `dates` settle a file that is ambiguous.
 
     Intervals come from the profile likelihood. `bootstrap` refits, drawn from `seed`, give the
     bands, the share of each regime and the interval of R₀; 0 leaves those out.
@@ -67,8 +70,8 @@ def fit(
         raise InputError("fit takes a model first, and then the data.", "Make one with load.")
     _check_counts(bootstrap, seed)
     kind = noise_named(noise)
-    matches = [(text, "" if name is None else str(name)) for text, name in pairs(observe)]
-    reading = Reading(matches, time, pairs(where), group, origin, sheet, decimal, dates)
+    matches = [(text, "" if name is None else str(name)) for text, name in _pairs(observe)]
+    reading = Reading(matches, time, _pairs(where), group, origin, sheet, decimal, dates)
     observations = gather(model, data, reading, kind)
     with time_limit(budget):
         seconds = remaining()
@@ -79,6 +82,18 @@ def fit(
         spent = allowed - remaining() if np.isfinite(allowed) else 0.0
     with time_limit(max(0.0, seconds - spent)):
         return _completed(plan, observations, found, bootstrap, seed)
+
+
+def _pairs(given: Mapping[str, Any] | Iterable[tuple[str, Any]] | None) -> list[tuple[str, Any]]:
+    """Names and values, where a list stands for each of its members."""
+    items = list(given.items() if isinstance(given, Mapping) else given or ())
+    if any(isinstance(item, str) for item in items):
+        raise InputError(f"{given!r} is not a mapping.", 'Write, for example, {"N": "count"}.')
+    return [
+        (str(name), one)
+        for name, value in items
+        for one in (value if isinstance(value, list | tuple | set) else [value])
+    ]
 
 
 def _check_counts(bootstrap: object, seed: object) -> None:
@@ -102,7 +117,7 @@ def _completed(plan: Plan, data: Observations, found: Search, count: int, seed: 
         points = refits(found.objective, best, precision, found.sizes, count, seed)
     if len(points) < count:
         notes.append(f"The budget ended after {len(points)} of {count} bootstrap refits.")
-        points = points[: len(points) * (len(points) >= LEAST_REFITS)]
+        points = points if len(points) >= LEAST_REFITS else points[:0]
 
     model = plan.model_at(best.point).with_view({plan.model.time: (0, float(f"{data.span:.9g}"))})
     if len(data.experiments) > 1:
@@ -147,16 +162,9 @@ def _intervals(plan: Plan, found: Search) -> tuple[Search, Precision, dict[str, 
         objective = replace(found.objective, scale=scale, noise=found.best.noise)
         found = replace(found, objective=objective)
         try:
-            return (
-                found,
-                precision,
-                {
-                    unknown.name: profiles.estimate(
-                        objective, found.best, precision, index, restarts > 0
-                    )
-                    for index, unknown in enumerate(plan.unknowns)
-                },
-            )
+            estimate = partial(profiles.estimate, objective, found.best, precision)
+            estimates = {u.name: estimate(k, restarts > 0) for k, u in enumerate(plan.unknowns)}
+            return found, precision, estimates
         except profiles.BetterFit as better:
             restarts, best = restarts - 1, replace(better.optimum, converged=False)
             with suppress(OutOfTime):
@@ -180,7 +188,7 @@ def _series(data: Observations, found: Search, points: Array) -> Iterator[Series
             values, means = experiment.values[own], fitted[own, which]
             yield Series(
                 data.observables[which].text,
-                data.headings[which],
+                data.observables[which].heading,
                 experiment.name,
                 experiment.t[own],
                 values,

@@ -17,7 +17,7 @@ from nullcline.model.errors import InputError, listing, suggestion
 
 _LEAST_MEAN = 1e-12
 # Past the upper end, the negative binomial is Poisson's distribution for any count in practice.
-DISPERSIONS = 1e-2, 1e8
+_DISPERSIONS = 1e-2, 1e8
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class NegativeBinomial(Poisson):
         def loss(log_k: float) -> float:
             return -replace(self, k=math.exp(log_k)).log_likelihood(values, means)
 
-        found = minimize_scalar(loss, bounds=np.log(DISPERSIONS), options={"xatol": 1e-3})
+        found = minimize_scalar(loss, bounds=np.log(_DISPERSIONS), options={"xatol": 1e-3})
         return replace(self, k=math.exp(found.x))
 
     def log_likelihood(self, values: Array, means: Array) -> float:

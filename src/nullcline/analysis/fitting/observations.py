@@ -1,7 +1,7 @@
 """The numbers to fit, sorted into experiments."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,17 +9,16 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from nullcline.analysis.fitting import columns
-from nullcline.analysis.fitting.columns import Observable
+from nullcline.analysis.fitting.columns import TIME_WORDS, Observable
+from nullcline.analysis.fitting.matching import match
 from nullcline.analysis.fitting.noise import Noise
+from nullcline.analysis.fitting.rows import Rows, group_rows, pick_rows
 from nullcline.engine.program import Array
 from nullcline.formats.tables import Table, Times, read_numbers, read_table, read_times
-from nullcline.formats.tables.cells import shown, written
+from nullcline.formats.tables.cells import shown
 from nullcline.formats.tables.table import rows_named, some
 from nullcline.model.errors import InputError, listing
 from nullcline.model.model import Model
-
-_MOST_GROUPS = 50
 
 
 @dataclass(frozen=True)
@@ -56,10 +55,9 @@ class Experiment:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Everything to fit. `headings` has one entry for each observable."""
+    """Everything to fit."""
 
     observables: tuple[Observable, ...]
-    headings: tuple[str, ...]
     experiments: tuple[Experiment, ...]
     time_label: str
     notes: tuple[str, ...]
@@ -79,96 +77,84 @@ class Observations:
 
 def gather(model: Model, data: Any, reading: Reading, noise: Noise) -> Observations:
     """Read a table, match it to a model, and note every choice made on the way."""
-    named = [reading.time, reading.group, *(heading for _, heading in reading.observe)]
-    named += [text for pair in reading.where for text in map(str, pair) if not text.isascii()]
-    named += [heading for heading, _ in reading.where]
-    expected = [*model.states, *model.labels.values(), model.time, *columns.TIME_WORDS]
-    whole = read_table(data, [*expected, *filter(None, named)], reading.sheet)
-    table = columns.pick_rows(whole, reading.where)
-    time, group = (None if n is None else table.column(n) for n in (reading.time, reading.group))
-    reserved = {column for column in (time, group) if column is not None}
-    observables = columns.match_columns(model, table, reading.observe, reserved)
-    if time is None:
-        time = columns.time_column(model, table, {*reserved, *(o.column for o in observables)})
+    whole = read_table(data, _expected(model, reading), reading.sheet)
+    table = pick_rows(whole, reading.where)
+    named = (None if n is None else table.column(str(n)) for n in (reading.time, reading.group))
+    time, group = named
+    observables, time, left_out = match(model, table, reading.observe, time, group)
+    notes = [*table.notes, _matches(model, table, observables, time), *left_out]
 
-    values = np.array(
-        [read_numbers(table, o.column, reading.decimal, whole) for o in observables]
-    ).T
+    # Both have a row for each of the table's, and a column for each observable.
+    values = np.full((len(table.rows), len(observables)), np.nan)
+    due = np.zeros(values.shape, dtype=bool)
+    for index, observable in enumerate(observables):
+        own = observable.rows(table)
+        due[own, index] = True
+        values[own, index] = read_numbers(
+            table.only(own), observable.column, reading.decimal, whole
+        )
     times = read_times(table, time, reading.dates, reading.decimal, whole)
-    notes = [*table.notes, _matches(model, table, observables, time)]
-    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    clock, filled = np.array(times.values), np.flatnonzero(~np.isnan(values).all(axis=1))
     if not len(filled):
-        headings = some(table.columns[o.column] for o in observables)
+        headings = some(observable.heading for observable in observables)
         raise InputError(f"{table.source} has no numbers under {headings}.")
-    clock = np.array(times.values)
     for row in filled[np.isnan(clock[filled])]:
         raise table.fault(row, time, "the time is missing.", "Fill it in, or remove the row.")
 
-    groups = _groups(table, group, filled)
+    groups, experiments = group_rows(table, group, filled), []
     origins = _origins(model, times, reading.origin, {n: clock[r] for n, r in groups.items()})
-    experiments, gaps = [], np.isnan(values) & ~np.isnan(clock)[:, None]
     for name, rows in groups.items():
-        absent = _absent(model, observables, values, rows)
-        used = ~np.isnan(values[rows])
-        for index, observable in enumerate(observables):
-            if observable.formula in map(model.symbol, absent):
-                used[:, index] = gaps[rows, index] = False
-        which, among = np.nonzero(used.T)
-        seen = values[rows[among], which]
-        for bad in np.flatnonzero(~noise.admits(seen)):
-            row, column = rows[among[bad]], observables[which[bad]].column
-            problem = f"{shown(table.rows[row].cells[column])} {noise.objection}"
-            raise table.fault(row, column, problem, noise.advice)
-        if absent:
+        if absent := _absent(model, observables, values, rows):
             place = f' in "{name}"' if name else ""
             notes.append(f"Taken as absent{place}, being zero or empty throughout: {some(absent)}.")
-        if len(seen):
-            since = clock[rows[among]] - origins[name]
+            due[rows] &= [o.formula not in map(model.symbol, absent) for o in observables]
+        which, among = np.nonzero((due[rows] & ~np.isnan(values[rows])).T)
+        if len(which):
+            since, seen = clock[rows[among]] - origins[name], values[rows[among], which]
             experiments.append(Experiment(name, since, which, seen, absent))
+    _check_values(table, observables, np.where(due, values, np.nan), noise)
     if not any(experiment.t.max() > 0 for experiment in experiments):
         raise InputError("There is nothing to fit: no value other than zero follows the start.")
 
-    for observable, missing in zip(observables, gaps.T, strict=True):
-        if numbers := [table.rows[row].number for row in np.flatnonzero(missing)]:
-            heading = table.columns[observable.column]
-            notes.append(f"The column {heading} has no value in {rows_named(numbers)}.")
+    notes += _gaps(table, observables, due & np.isnan(values) & ~np.isnan(clock)[:, None])
     if group is None:
-        notes += _replicates(table, clock, filled, {time, *(o.column for o in observables)})
-    found = Observations(
-        tuple(observables),
-        tuple(table.columns[o.column] for o in observables),
-        tuple(experiments),
-        *_time_words(model, table.columns[time], times, set(origins.values())),
-    )
-    return replace(found, notes=(*notes, *found.notes))
+        notes += _replicates(table, observables, time, clock, filled)
+    label, note = _time_words(model, table.columns[time], times, set(origins.values()))
+    return Observations(tuple(observables), tuple(experiments), label, (*notes, note))
+
+
+def _expected(model: Model, reading: Reading) -> list[str]:
+    """Words that help to find the sheet, the code page and the header."""
+    named = [reading.time, reading.group, *(heading for _, heading in reading.observe)]
+    named += [text for pair in reading.where for text in map(str, pair) if not text.isascii()]
+    named += [heading for heading, _ in reading.where]
+    own = [*model.states, *model.labels.values(), model.time]
+    return [*own, *TIME_WORDS, *(str(name) for name in named if name)]
 
 
 def _matches(model: Model, table: Table, observables: Sequence[Observable], time: int) -> str:
-    matched = [f"{o.text} to {table.columns[o.column]}" for o in observables]
+    matched = [f"{o.text} to {o.heading}" for o in observables]
     seen = set().union(*(o.formula.free_symbols for o in observables))
     hidden = [state.name for state in model.variables if state not in seen]
     text = f"Matched {listing([f'time to the column {table.columns[time]}', *matched])}."
     return f"{text} Not observed: {some(hidden)}." if hidden else text
 
 
-def _groups(
-    table: Table, column: int | None, rows: NDArray[np.int_]
-) -> dict[str | None, NDArray[np.int_]]:
-    if column is None:
-        return {None: rows}
-    columns.check_labels(table.only(rows), column)
-    names: dict[str | float, str] = {}
-    members: dict[str | None, list[int]] = {}
-    for row in rows:
-        value = table.rows[row].cells[column]
-        members.setdefault(names.setdefault(columns.label(value), written(value)), []).append(row)
-    if len(members) > _MOST_GROUPS:
-        raise InputError(
-            f"The column {table.columns[column]} names {len(members):,} experiments, and the "
-            f"limit is {_MOST_GROUPS}.",
-            "Replicates from the same start need no --group.",
-        )
-    return {name: np.array(found) for name, found in members.items()}
+def _check_values(
+    table: Table, observables: Sequence[Observable], values: Array, noise: Noise
+) -> None:
+    for row, index in np.argwhere(~np.isnan(values) & ~noise.admits(values)):
+        column = observables[index].column
+        problem = f"{shown(table.rows[row].cells[column])} {noise.objection}"
+        raise table.fault(row, column, problem, noise.advice)
+
+
+def _gaps(table: Table, observables: Sequence[Observable], gaps: NDArray[np.bool_]) -> list[str]:
+    notes = []
+    for observable, missing in zip(observables, gaps.T, strict=True):
+        if numbers := [table.rows[row].number for row in np.flatnonzero(missing)]:
+            notes.append(f"The column {observable.heading} has no value in {rows_named(numbers)}.")
+    return notes
 
 
 def _origins(
@@ -188,7 +174,7 @@ def _origins(
 
 
 def _absent(
-    model: Model, observables: Sequence[Observable], values: Array, rows: NDArray[np.int_]
+    model: Model, observables: Sequence[Observable], values: Array, rows: Rows
 ) -> tuple[str, ...]:
     """The states that stay at zero once there, and that these rows never show."""
     absent = []
@@ -200,14 +186,19 @@ def _absent(
     return tuple(absent)
 
 
-def _replicates(table: Table, clock: Array, rows: NDArray[np.int_], used: set[int]) -> list[str]:
+def _replicates(
+    table: Table, observables: Sequence[Observable], time: int, clock: Array, rows: Rows
+) -> list[str]:
     """A note on repeated times, which may be experiments that the user forgot to tell apart."""
-    if len(set(clock[rows])) == len(rows):
+    species = {o.species for o in observables if o.species is not None}
+    places = [(clock[row], *(table.rows[row].cells[c] for c in species)) for row in rows]
+    if len(set(places)) == len(rows):
         return []
     note = "Rows with the same time count as replicates from one start."
+    used = {time, *species, *(o.column for o in observables)}
     for column in sorted(set(range(len(table.columns))) - used):
         labels = [table.rows[row].cells[column] for row in rows]
-        telling = len(set(zip(labels, clock[rows], strict=True))) == len(rows)
+        telling = len(set(zip(labels, places, strict=True))) == len(rows)
         if telling and len(set(labels)) <= len(rows) / 2:
             return [
                 f'{note} If they are separate experiments, pass --group "{table.columns[column]}".'
@@ -215,18 +206,16 @@ def _replicates(table: Table, clock: Array, rows: NDArray[np.int_], used: set[in
     return [note]
 
 
-def _time_words(
-    model: Model, heading: str, times: Times, origins: set[float]
-) -> tuple[str, tuple[str]]:
+def _time_words(model: Model, heading: str, times: Times, origins: set[float]) -> tuple[str, str]:
     """The label of the time axis, and a note on what time 0 is."""
     unit = f" Time is in {times.unit}." if times.unit else ""
     name = times.unit or heading
     if len(origins) > 1:
         note = f"Each experiment starts at its own first observation.{unit}"
-        return f"{name} since the first observation", (note,)
+        return f"{name} since the first observation", note
     (origin,) = origins
     start = times.text(origin) if times.unit == "days" else f"{heading} = {times.text(origin)}"
     note = f"The start, {model.time} = 0, is at {start}.{unit}"
     if times.unit == "days":
-        return f"days since {start}", (note,)
-    return (f"{name} {'−' if origin > 0 else '+'} {abs(origin):.10g}" if origin else name), (note,)
+        return f"days since {start}", note
+    return (f"{name} {'−' if origin > 0 else '+'} {abs(origin):.10g}" if origin else name), note

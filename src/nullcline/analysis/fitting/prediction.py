@@ -7,7 +7,7 @@ import sympy
 from numpy.typing import NDArray
 
 from nullcline.analysis.fitting.observations import Observations
-from nullcline.analysis.fitting.unknowns import Plan
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.engine.lowering import lower
 from nullcline.engine.outcome import Outcome
 from nullcline.engine.problem import Problem, System
@@ -74,11 +74,7 @@ class Predictor:
 
     def means(self, point: Array, horizon: float = 1.0) -> Array:
         """The prediction for each observation within a fraction of its experiment's span."""
-        parts = []
-        for index in range(len(self.settings)):
-            times, which = self._within(index, horizon)
-            parts.append(self.curves(point, index, times)[np.arange(len(times)), which])
-        return np.concatenate(parts)
+        return np.concatenate([self._means(point, k, horizon) for k in range(len(self.settings))])
 
     def included(self, horizon: float) -> NDArray[np.bool_]:
         """Which observations lie within a horizon."""
@@ -86,19 +82,27 @@ class Predictor:
 
     def sensitivities(self, point: Array, steps: Array, horizon: float = 1.0) -> Array:
         """The derivatives of the means, by the unknowns in units of `steps`."""
-        if self._extended is not None:
-            exact = [self._slopes(point, steps, i, horizon) for i in range(len(self.settings))]
-            if np.isfinite(slopes := np.vstack(exact)).all():
-                return slopes
-        # Differences serve at jumps, and where a derivative is undefined, as that of √x is at 0.
-        here, columns = self.means(point, horizon), []
-        for move in _DIFFERENCE * np.diag(steps):
-            up, down = (self.means(point + sign * move, horizon) - here for sign in (1, -1))
-            both = np.where(
-                np.isfinite(up), np.where(np.isfinite(down), (up - down) / 2, up), -down
-            )
-            columns.append(both / _DIFFERENCE)
-        return np.nan_to_num(np.array(columns).T, posinf=0.0, neginf=0.0)
+        parts = []
+        for index in range(len(self.settings)):
+            slopes = None if self._extended is None else self._slopes(point, steps, index, horizon)
+            if slopes is None or not np.isfinite(slopes).all():
+                slopes = self._differences(point, steps, index, horizon)
+            parts.append(slopes)
+        return np.vstack(parts)
+
+    def _means(self, point: Array, index: int, horizon: float) -> Array:
+        times, which = self._within(index, horizon)
+        return self.curves(point, index, times)[np.arange(len(times)), which]
+
+    def _differences(self, point: Array, steps: Array, index: int, horizon: float) -> Array:
+        """These serve at jumps, and where a derivative is undefined, as that of √x is at 0."""
+        here = self._means(point, index, horizon)
+        slopes, moves = np.zeros((len(here), len(point))), _DIFFERENCE * np.diag(steps)
+        for k in self.settings[index].involved:
+            up, down = (self._means(point + s * moves[k], index, horizon) - here for s in (1, -1))
+            central = np.where(np.isfinite(down), (up - down) / 2, up)
+            slopes[:, k] = np.where(np.isfinite(up), central, -down) / _DIFFERENCE
+        return np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
 
     def _within(self, index: int, horizon: float) -> tuple[Array, NDArray[np.int_]]:
         experiment = self.data.experiments[index]

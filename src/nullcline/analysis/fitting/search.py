@@ -11,10 +11,10 @@ from nullcline.algebra.budget import OutOfTime, checkpoint, share
 from nullcline.analysis.fitting.noise import Noise
 from nullcline.analysis.fitting.objective import Objective, Optimum
 from nullcline.analysis.fitting.observations import Observations
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.analysis.fitting.prediction import Formulas, Predictor
 from nullcline.analysis.fitting.proposals import Proposals
 from nullcline.analysis.fitting.sizes import typical_sizes
-from nullcline.analysis.fitting.unknowns import Plan
 from nullcline.engine.problem import Problem
 from nullcline.engine.program import Array
 from nullcline.model.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 
 from nullcline.analysis.fitting.observations import Observations
-from nullcline.analysis.fitting.unknowns import Plan
+from nullcline.analysis.fitting.plan import Plan
 from nullcline.engine.program import Array
 
 # A series worth fitting shows a few e-foldings.

@@ -1,69 +1,21 @@
-"""What is estimated, within which bounds, and how the model follows from it."""
+"""Choosing what is estimated."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import sympy
 
 from nullcline.analysis.domain import find_domain, known_values, parameter_conditions
+from nullcline.analysis.fitting.assumptions import assuming
 from nullcline.analysis.fitting.observations import Experiment, Observations
+from nullcline.analysis.fitting.plan import Plan, Unknown
 from nullcline.engine.lowering import real_value
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model
 
 _MOST_UNKNOWNS = 150
-# Relative. It keeps an estimate inside a strict bound once it is rounded.
-_MARGIN = 1e-7
-_DIGITS = 9
-
-
-@dataclass(frozen=True)
-class Unknown:
-    """A parameter, or the start of a `state` in one `experiment`."""
-
-    name: str
-    symbol: sympy.Symbol
-    low: float = -math.inf
-    high: float = math.inf
-    guess: float | None = None
-    state: sympy.Symbol | None = None
-    experiment: int | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The model's parameters, and each experiment's start, as formulas in the unknowns.
-
-    Each of `limits` is a pair (larger, smaller) from an assumption that is no simple bound.
-    """
-
-    model: Model
-    unknowns: tuple[Unknown, ...]
-    parameters: Mapping[sympy.Symbol, sympy.Expr]
-    starts: tuple[tuple[sympy.Expr, ...], ...]
-    limits: tuple[tuple[sympy.Expr, sympy.Expr], ...]
-    main: int
-    """The experiment whose start the fitted model takes: the first with the most states present."""
-    notes: tuple[str, ...]
-
-    @property
-    def symbols(self) -> tuple[sympy.Symbol, ...]:
-        return tuple(unknown.symbol for unknown in self.unknowns)
-
-    def model_at(self, numbers: Iterable[float]) -> Model:
-        """The model with these values of the unknowns, as decimals."""
-        rounded = (sympy.Rational(f"{number:.{_DIGITS}g}") for number in numbers)
-        at = dict(zip(self.symbols, rounded, strict=True))
-        values = {symbol.name: f.xreplace(at) for symbol, f in self.parameters.items()}
-        model = replace(self.model, values={**self.model.values, **values})
-        known, start = known_values(model), {}
-        for state, formula in zip(model.states, self.starts[self.main], strict=True):
-            value = formula.xreplace(at)
-            if state not in model.start or model.start[state].xreplace(known) != value:
-                start[state] = value
-        return model.with_start(start)
 
 
 def plan_fit(
@@ -83,7 +35,7 @@ def plan_fit(
         examples -= {
             s for s in nonnegative if model.start.get(s) == 0 and model.symbol(s) not in used
         }
-        if examples := examples - _named(hold or (), model, names):
+        if examples := examples - _named(hold, model, names):
             loose |= examples
             notes.append("The model's own values serve only as guesses.")
             model = replace(model, views={})
@@ -116,7 +68,7 @@ def plan_fit(
         starts.append(tuple(start))
     main = min(range(len(starts)), key=lambda index: len(data.experiments[index].absent))
     plan = Plan(model, tuple(unknowns), parameters, tuple(starts), (), main, tuple(notes))
-    plan = _assuming(plan, fixed, used)
+    plan = assuming(plan, fixed, used)
     _check_count(plan, data)
     return plan
 
@@ -125,10 +77,10 @@ def _start_name(state: sympy.Symbol, experiment: Experiment) -> str:
     return f"{state}(0)" if experiment.name is None else f"{state}(0) [{experiment.name}]"
 
 
-def _named(typed: Iterable[str], model: Model, parameters: Sequence[str]) -> set[str]:
-    texts = typed.split(",") if isinstance(typed, str) else typed
+def _named(typed: Iterable[str] | None, model: Model, parameters: Sequence[str]) -> set[str]:
+    texts = (typed if isinstance(typed, str) else ",".join(map(str, typed or ()))).split(",")
     choices = dict.fromkeys((*parameters, *model.states, *model.values))
-    stems = [str(text).strip().removesuffix("(0)") for text in texts]
+    stems = [text.strip().removesuffix("(0)") for text in texts]
     return {find(stem, choices, "parameter or state") for stem in stems if stem}
 
 
@@ -145,73 +97,6 @@ def _nonnegative(model: Model, data: Observations) -> list[str]:
         if not any(len(values) and values.min() < -0.5 * abs(values).max() for values in seen):
             names.append(name)
     return names
-
-
-def _assuming(
-    plan: Plan, fixed: Mapping[sympy.Symbol, sympy.Expr], observed: Collection[sympy.Symbol]
-) -> Plan:
-    """Apply the assumptions: an equation removes an unknown, and an inequality limits some."""
-    model = plan.model
-    stated = {
-        (
-            assumption.func,
-            *(side.xreplace(fixed).xreplace(at) for side in assumption.args),
-        ): assumption
-        for assumption in model.assumptions
-        for at in (dict(zip(model.variables, start, strict=True)) for start in plan.starts)
-    }
-    unknowns, notes = {u.symbol: u for u in plan.unknowns}, list(plan.notes)
-    tied: dict[sympy.Symbol, sympy.Expr] = {}
-    orderings = []
-    for (kind, left, right), assumption in stated.items():
-        if kind in (sympy.Gt, sympy.Ge, sympy.Lt, sympy.Le):
-            orderings.append((left, right) if kind in (sympy.Gt, sympy.Ge) else (right, left))
-        gap = (left - right).xreplace(tied)
-        if kind is not sympy.Eq or not (involved := gap.free_symbols & unknowns.keys()):
-            continue
-        linear = [u for u in unknowns.values() if u.symbol in involved]
-        linear = [u for u in linear if not gap.diff(u.symbol).has(u.symbol)]
-        if not linear:
-            raise InputError(
-                f"The assumption {model.text(assumption)} cannot be solved for an unknown.",
-                "Write it as a definition of one of them.",
-            )
-        # A hidden start is the natural one to follow from a total.
-        chosen = min(linear, key=lambda u: (u.state is None, u.state in observed))
-        value = -gap.xreplace({chosen.symbol: sympy.S.Zero}) / gap.diff(chosen.symbol)
-        tied = {s: f.xreplace({chosen.symbol: value}) for s, f in tied.items()}
-        tied[unknowns.pop(chosen.symbol).symbol] = value
-        orderings += [(chosen.symbol, sympy.S.Zero)] * (chosen.low == 0)
-        notes.append(f"{chosen.name} follows from {model.text(assumption)}.")
-
-    limits = []
-    for larger, smaller in orderings:
-        larger, smaller = larger.xreplace(tied), smaller.xreplace(tied)
-        gap = larger - smaller
-        if not gap.free_symbols or not gap.free_symbols <= unknowns.keys():
-            continue
-        symbol, *others = gap.free_symbols
-        if others or not (slope := gap.diff(symbol)).is_number:
-            terms = sympy.Add.make_args(gap)
-            taken = sympy.Add(*(-term for term in terms if term.could_extract_minus_sign()))
-            limits.append((gap + taken, taken))
-            continue
-        edge, unknown = float(-gap.xreplace({symbol: sympy.S.Zero}) / slope), unknowns[symbol]
-        if slope > 0:
-            unknown = replace(unknown, low=max(unknown.low, edge + _MARGIN * abs(edge)))
-        else:
-            unknown = replace(unknown, high=min(unknown.high, edge - _MARGIN * abs(edge)))
-        if unknown.low >= unknown.high:
-            raise InputError(f"The assumptions leave no range for {unknown.name}.")
-        unknowns[symbol] = unknown
-    return replace(
-        plan,
-        unknowns=tuple(unknowns.values()),
-        parameters={s: f.xreplace(tied) for s, f in plan.parameters.items()},
-        starts=tuple(tuple(f.xreplace(tied) for f in start) for start in plan.starts),
-        limits=tuple(limits),
-        notes=tuple(notes),
-    )
 
 
 def _check_count(plan: Plan, data: Observations) -> None:

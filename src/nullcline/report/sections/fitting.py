@@ -37,7 +37,7 @@ _SETTLED = "At the one stable equilibrium, "
 _START = re.compile(r"(.+?)\(0\)(?: \[(.*)\])?")
 
 
-def fit_verdict(result: Fit) -> Text:
+def _verdict(result: Fit) -> Text:
     """What the data support, in a few sentences."""
     sentences = [*_on_r0(result), *_on_regimes(result)]
     if sentences:
@@ -141,7 +141,7 @@ def _quality(result: Fit) -> Text:
     return text
 
 
-def fit_section(result: Fit, brief: bool = False) -> Section:
+def _estimates(result: Fit, brief: bool) -> Section:
     """The estimates, and the figure of data and residuals."""
     rows = [[_name(result, name), *_cells(e)] for name, e in result.estimates.items()]
     blocks: list[Block] = [Table(["Unknown", "Estimate", "Standard error", "95% interval"], rows)]
@@ -188,9 +188,9 @@ def _setting(result: Fit) -> Section:
 
 @to_document.register
 def _fit(result: Fit, brief: bool = False) -> Document:
-    lead = [Paragraph(verdict)] if (verdict := fit_verdict(result)) else []
+    lead = [Paragraph(verdict)] if (verdict := _verdict(result)) else []
     lead += [Paragraph([Strong("Warning. "), warning]) for warning in result.warnings]
     # The command writes the notes to standard error.
-    sections = [fit_section(result, brief), _regimes(result), None if brief else _setting(result)]
+    sections = [_estimates(result, brief), _regimes(result), None if brief else _setting(result)]
     title = f"{result.model.title or 'A model'}, fitted to data"
     return Document(title, lead, [section for section in sections if section is not None])
