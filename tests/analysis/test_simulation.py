@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -77,6 +78,22 @@ def test_the_chosen_span_shows_growth_and_blow_up():
     assert simulate(parse("x' = x^2; x(0) = 1")).outcome == "blow-up"
 
 
+def test_the_chosen_span_reaches_a_stop():
+    run = simulate(parse("x' = -x; x(0) = 1"), stop="x < 1e-9")
+    assert (run.outcome, run.end) == ("stopped", pytest.approx(math.log(1e9)))
+
+
+def test_many_samples_take_little_more_room_than_their_values():
+    model = parse(LOGISTIC)
+    simulate(model, 4)
+    tracemalloc.start()
+    run = simulate(model, 4, samples=500_000, show=["x (1 - x) (2 - x) (3 - x)"])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6 * run.t.nbytes
+    assert_allclose(run.values["x"], 1 / (1 + 9 * np.exp(-run.t)), rtol=1e-9)
+
+
 def test_a_missing_start_moves_and_is_noted():
     run = simulate(parse("x' = x (x - 0.1)(1 - x)"), 50)
     assert np.ptp(run.values["x"]) > 0.05
@@ -93,6 +110,8 @@ def test_a_compartment_that_fills_starts_empty():
     [
         ({"until": math.inf}, "until"),
         ({"until": 0}, "until"),
+        ({"until": 1e-300}, "until"),
+        ({"samples": 10**7, "show": ["x"] * 10}, "samples"),
         ({"until": "soon"}, "until"),
         ({"samples": 1}, "samples"),
         ({"samples": 2.5}, "samples"),

@@ -98,6 +98,17 @@ def test_a_series_does_not_stride_over_what_is_flat_to_it(pose):
     assert_allclose(ensemble.final[:, 1], [2, 4, 6], rtol=1e-8)
 
 
+@pytest.mark.parametrize(
+    "rate", [1 / (x - 1), 1 / (x - 1) ** 2, y / (1 - x), 1 / (x - 1) + sp.Max(x, 0)]
+)
+def test_no_run_passes_a_pole_that_another_state_carries_it_to(pose, rate):
+    pytest.importorskip("llvmlite")
+    starts = np.random.default_rng(0).uniform(0.1, 0.9, (200, 2))
+    ensemble = solve_many(pose([1, rate], 2.3), starts)
+    assert set(ensemble.outcomes) <= {"blow-up", "undefined"}
+    assert_allclose(ensemble.ends, 1 - starts[:, 0], rtol=1e-8)
+
+
 def test_an_interrupt_cancels_every_thread(pose, monkeypatch):
     runner = pytest.importorskip("nullcline.engine.compiled.runner")
     advance = runner.advance

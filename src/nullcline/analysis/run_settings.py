@@ -9,6 +9,7 @@ from nullcline.engine.problem import Problem
 from nullcline.model.errors import InputError
 
 _RTOL_RANGE = 1e-14, 1e-2
+_SPAN_RANGE = 1e-250, 1e300
 _MOST_THREADS = 1024
 
 
@@ -24,6 +25,12 @@ def pose(flow: Flow, until: float, rtol: float | None, atol: float | None) -> Pr
     span = finite("until", until)
     if span == 0:
         raise InputError("until must not be 0, where the run starts.", "Give a later time.")
+    shortest, longest = _SPAN_RANGE
+    if not shortest <= abs(span) <= longest:
+        raise InputError(
+            f"The size of until must lie between {shortest:g} and {longest:g}, not {abs(span):g}.",
+            "Choose a unit of time that brings it nearer to 1.",
+        )
     return Problem(flow.system, flow.parameters, span, relative, absolute)
 
 

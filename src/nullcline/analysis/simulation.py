@@ -30,8 +30,6 @@ __all__ = ["Ensemble", "Outcome", "Run", "simulate", "simulate_many"]
 
 _MOST_SAMPLES = 10_000_000
 _MOST_VALUES = 100_000_000
-# Without `samples`, a model with many states is drawn from fewer times.
-_MOST_TIMES_DRAWN, _MOST_VALUES_DRAWN = 100_000, 5_000_000
 # A formula keeps an array for each of its operations while it is computed.
 _TIMES_AT_ONCE = 16_384
 
@@ -110,9 +108,9 @@ def simulate(
         low, high = map(real_value, model.views[model.time])
         first, until = (max(low, 0.0), high) if high > 0 else (high, low)
     problem = pose(flow, 1.0 if until is None else until, rtol, atol)
-    if until is None:
-        problem = replace(problem, until=telling_span(problem, state, engine))
     condition = None if stop is None else _condition(flow, stop, state)
+    if until is None:
+        problem = replace(problem, until=telling_span(problem, state, condition, engine))
     solution = solve(problem, state, stop=condition, engine=engine)
 
     times = _times(solution, first, problem.until, samples)
@@ -174,8 +172,7 @@ def _times(solution: Solution, first: float, until: float, samples: int | None) 
     reached = solution.reached
     first = first if abs(first) < abs(reached) else 0.0
     if samples is None:
-        most = min(_MOST_TIMES_DRAWN, _MOST_VALUES_DRAWN // len(solution.final))
-        times = solution.outline(most=most)
+        times = solution.outline()
         times = np.append(first, times[abs(times) > abs(first)])
     else:
         times = np.linspace(first, until, samples)

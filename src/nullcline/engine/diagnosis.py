@@ -7,7 +7,7 @@ from nullcline.engine.field import Field
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import SHORTEST_STEP, Problem
 from nullcline.engine.program import Array, Mask
-from nullcline.engine.progress import CHATTER, STATE, STEP, TIME, WORK, shortest_step
+from nullcline.engine.progress import CHATTER, DOUBT, STATE, STEP, TIME, WORK, Method, shortest_step
 
 PATIENCE = 20_000
 """Work that takes milliseconds, and is plenty for a run that is only drawn."""
@@ -15,12 +15,11 @@ PATIENCE = 20_000
 CREEP = 1e-9
 """Relative to the time. A run with shorter steps may be at the edge of its domain."""
 
-STALL_RESPITE = 2000
-"""The explicit steps that follow when another method has stalled."""
-
 CHATTER_RESPITE = 500
 """The switches that may pass after a test for sliding has found none."""
 
+# The explicit steps that follow when the stiff method has stalled.
+_STALL_RESPITE = 2000
 _SCIPY_PATIENCE = 2000
 _HUGE = 1e100
 _HOP_WORK = 1000
@@ -30,6 +29,18 @@ def _unpack(problem: Problem, progress: Array) -> tuple[Array, Array, Array]:
     """Times, states, and rates in the direction of travel."""
     times, states = progress[:, TIME], progress[:, STATE:]
     return times, states, problem.direction * problem.rates(times, states)
+
+
+def hand_back(problem: Problem, progress: Array, method: Method) -> Array:
+    """The progress with which the explicit stepper takes over runs that `method` has stalled in.
+
+    Only it stalls close enough to the trouble to tell what that is. Its first step is short, since
+    a long one from beside a pole may pass the error test by luck.
+    """
+    times, after = progress[:, TIME], progress.copy()
+    after[:, STEP] = np.where(times == 0, problem.first_step, 2 * shortest_step(times))
+    after[:, DOUBT] = -_STALL_RESPITE if method is Method.STIFF else 0
+    return after
 
 
 @np.errstate(all="ignore")
@@ -98,7 +109,13 @@ def hop(problem: Problem, progress: Array) -> tuple[Mask, Array]:
     rests = crossed & (problem.rates(later, pinned) == 0)
     moved = np.where(rests, 0.0, moved)
 
-    possible = rests.any(axis=1) | problem.field.live.has_switches
+    possible = rests.any(axis=1)
+    if problem.field.live.has_switches:
+        # A rate that falls off at once, though no switch is thrown, was beside a pole.
+        held = problem.field.switches.holding.evaluate(times, states, problem.parameters)
+        beyond = problem.field.rates.evaluate(later, moved, [*problem.parameters, *held.T])
+        matters = abs(moved - states) > problem.rtol * abs(states)
+        possible |= ~(matters & (abs(beyond) < abs(rates) / 2)).any(axis=1)
     possible &= np.isfinite(moved + problem.rates(later, moved)).all(axis=1)
     after = progress.copy()
     after[:, TIME], after[:, STATE:] = later, moved

@@ -134,9 +134,7 @@ class Block:
         rows, field = self._rows, problem.field
         stuck = stalled(rows[runs]) | diagnosis.at_edge(*self._posed(problem, runs))
         if method is not Method.EXPLICIT:
-            # Only the explicit stepper stalls close enough to the trouble to tell what it is.
-            rows[runs[stuck], STEP] = problem.first_step
-            rows[runs[stuck], DOUBT] = -diagnosis.STALL_RESPITE if method is Method.STIFF else 0
+            rows[runs[stuck]] = diagnosis.hand_back(problem, rows[runs[stuck]], method)
             yield (field, Method.EXPLICIT), runs[stuck]
         elif stuck.any():
             yield (field, method), self._end_or_hop(problem, runs[stuck])

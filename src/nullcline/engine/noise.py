@@ -11,6 +11,10 @@ from nullcline.engine import terms
 from nullcline.engine.program import STEPWISE, Program
 from nullcline.engine.terms import Term
 
+# Relative to the value, whose every digit may be noise there. To forgive that much would let a
+# step leap over the pole.
+_MOST_BESIDE_A_POLE = 1e11
+
 
 def with_noise(program: Program, varying: int) -> Program:
     """The program's outputs, followed by their noise in units of the machine epsilon.
@@ -31,10 +35,21 @@ def with_noise(program: Program, varying: int) -> Program:
         noise[slot] = abs(values[slot])
         for position, operand in enumerate(operands):
             if operand in noise:
-                slope = _slope(name, values[slot], parts, position)
-                noise[slot] += noise[operand] if slope is None else noise[operand] * abs(slope)
+                noise[slot] += _inherited(noise[operand], name, values[slot], parts, position)
     noises = [noise.get(slot, zero) for slot in program.outputs]
     return terms.finish([*terms.outputs(program, values), *noises], given)
+
+
+def _inherited(
+    noise: Term, name: str, result: Term, operands: Sequence[Term], position: int
+) -> Term:
+    """The noise that an operand passes on."""
+    slope = _slope(name, result, operands, position)
+    passed = noise if slope is None else noise * abs(slope)
+    if (name, position) not in (("div", 1), ("tan", 0)):
+        return passed
+    most = _MOST_BESIDE_A_POLE * (abs(result) if name == "div" else 1 + abs(result))
+    return (most < passed).select(most, passed)
 
 
 def _slope(name: str, result: Term, operands: Sequence[Term], position: int) -> Term | None:

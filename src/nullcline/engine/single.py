@@ -64,9 +64,8 @@ def resume(
         elif time == problem.until:
             cause = Cause.ARRIVED
         elif stalled and method is not Method.EXPLICIT:
-            # Only the explicit stepper stalls close enough to the trouble to tell what it is.
+            rows[:] = diagnosis.hand_back(problem, rows, method)
             method, advance = Method.EXPLICIT, None
-            progress[STEP], progress[DOUBT] = problem.first_step, -diagnosis.STALL_RESPITE
         elif stalled or (step < diagnosis.CREEP * abs(time) and diagnosis.at_edge(problem, rows)):
             (found,), (ending,) = diagnosis.explain(problem, rows, start[None])
             (possible,), (after,) = diagnosis.hop(problem, rows)

@@ -14,6 +14,7 @@ from nullcline.engine.progress import END, LENGTH, POINT
 
 # Interpolating takes some twenty times the room of its result, which this keeps within the cache.
 _NUMBERS_AT_ONCE = 16_384
+_MOST_NUMBERS_DRAWN = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +146,7 @@ class Solution:
         """Times from 0 to `reached`, close enough together to draw the run with straight lines."""
         if self.reached == 0:
             return np.zeros(1)
+        most = min(most, _MOST_NUMBERS_DRAWN // self.curve.problem.field.size)
         widths = np.minimum(np.diff(self.curve.t) / self.reached, 1)
         each = np.clip(most // len(widths), 1, 6)
         times = self.curve.subdivided(np.maximum(each, np.ceil(least * widths)))

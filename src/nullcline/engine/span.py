@@ -1,10 +1,12 @@
 """A span of time that shows what a run does."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from nullcline.engine.crossing import Condition
 from nullcline.engine.diagnosis import jacobians
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import Problem
@@ -21,34 +23,38 @@ _HORIZONS = (1e3, 1e5, 1e8)
 """The lengths of the trial runs, in units of the time scale at the start."""
 
 
-def telling_span(problem: Problem, start: Array, engine: str | None = None) -> float:
-    """A round time by which the run has settled, ended, or gone through a few periods.
+def telling_span(
+    problem: Problem, start: Array, stop: Condition | None = None, engine: str | None = None
+) -> float:
+    """A round time by which the run has stopped, settled, ended, or gone through a few periods.
 
     A run that does none of these grows without bound, and gets a few of its time scales.
     """
     scale = _time_scale(problem, start)
     for horizon in _HORIZONS:
         trial = replace(problem, until=horizon * scale, rtol=1e-7, max_steps=_TRIAL_STEPS)
-        solution = solve(trial, start, engine=engine)
+        solution = solve(trial, start, stop=stop, engine=engine)
         if solution.reached == 0:
             break
-        times = solution.outline(most=100_000)
+        if solution.cause is Cause.CONDITION:
+            return round_up(1.01 * solution.end)
+        times = solution.outline()
         points = solution.curve(times)
         settled, repeated = _settling_time(times, points), _time_of_periods(times, points)
         if solution.cause is Cause.OVERFLOW:
-            return _round_up(min(5 * scale, solution.reached / 2))
+            return round_up(min(5 * scale, solution.reached / 2))
         if settled < solution.reached / 2 and solution.cause is not Cause.BLOW_UP:
             # A pause after a fast transient looks like rest, but for a slow drift.
             drift = abs(points[-1] - solution.curve(solution.reached / 2))
             drifting = (drift > 1e-6 * abs(points).max(axis=0)).any()
             if drifting and solution.cause is Cause.ARRIVED and horizon != _HORIZONS[-1]:
                 continue
-            return _round_up(min(1.2 * settled, repeated) or 10 * scale)
+            return round_up(min(1.2 * settled, repeated) or 10 * scale)
         if repeated < math.inf:
-            return _round_up(repeated)
+            return round_up(repeated)
         if solution.cause is not Cause.ARRIVED:
-            return _round_up(1.01 * solution.end)
-    return _round_up(5 * scale)
+            return round_up(1.01 * solution.end)
+    return round_up(5 * scale)
 
 
 def _time_scale(problem: Problem, start: Array) -> float:
@@ -90,7 +96,8 @@ def _ranges(points: Array) -> Array:
     return np.asarray(np.maximum(np.ptp(points, axis=0), 1e-4 * abs(points).max(axis=0)))
 
 
-def _round_up(time: float) -> float:
-    exponent = math.floor(math.log10(time))
-    choices = (float(f"{digits}e{exponent}") for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10))
-    return next(choice for choice in choices if choice >= 0.999 * time)
+def round_up(least: float, leading: Sequence[float] = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)) -> float:
+    """The next number that is one of `leading` times a power of ten."""
+    exponent = math.floor(math.log10(least))
+    choices = (float(f"{digits}e{exponent}") for digits in leading)
+    return next(choice for choice in choices if choice >= 0.999 * least)

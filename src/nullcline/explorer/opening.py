@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache
 from xml.etree.ElementTree import fromstring
 
+from nullcline.engine.span import round_up
 from nullcline.explorer.request import Request, written
 from nullcline.explorer.stage import stage_of
 from nullcline.explorer.wire import Message, rich
@@ -22,6 +23,7 @@ from nullcline.report.typeset import formula
 FIRST_MODEL = "rosenzweig-macarthur"
 # Of the view's side. It keeps what lies on an axis clear of the frame.
 _MARGIN = 0.03
+_SLIDER_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -115,7 +117,7 @@ def _symbol(model: Model, name: str) -> str:
 def _slider(model: Model, name: str) -> Message:
     exact = model.values[name]
     value = float(exact)
-    reach = _round_above(2.4 * abs(value)) if value else 1.0
+    reach = round_up(2.4 * abs(value), _SLIDER_ENDS) if value else 1.0
     signed = value < 0 or name in model.real_names or (value == 0 and not model.assumptions)
     short = f"{value:.6g}"
     return _named(model, name) | {
@@ -123,9 +125,3 @@ def _slider(model: Model, name: str) -> Message:
         "value": value,
         "range": [-reach if signed else 0, reach],
     }
-
-
-def _round_above(least: float) -> float:
-    exponent = math.floor(math.log10(least))
-    choices = (float(f"{digits}e{exponent}") for digits in (1, 1.5, 2, 3, 4, 5, 6, 8, 10))
-    return next(choice for choice in choices if choice >= 0.999 * least)

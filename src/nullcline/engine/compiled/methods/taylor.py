@@ -15,6 +15,7 @@ from nullcline.engine.compiled.methods.step import Start, flush, square
 from nullcline.engine.compiled.space import Vector
 from nullcline.engine.compiled.values import Value
 from nullcline.engine.field import Field
+from nullcline.engine.problem import SHORTEST_STEP
 from nullcline.engine.program import Operations
 
 # The products of series that each operation needs.
@@ -78,8 +79,8 @@ class Taylor:
             # loose tolerance that is its main error.
             stable = before - last + math.log2(_STABLE)
             log_size = log_size.at_most(stable.at_least(log_size - 1.0))
-        size = rough_exp2(log_size)
-        self.later, self.length = start.stride(size.at_most(start.size))
+        reach = rough_exp2(log_size)
+        self.later, self.length = start.stride(reach.at_most(start.size))
         ends = [_value_and_slope(terms, self.length) for terms in series]
         self.after = [flush(old, new) for old, (new, _) in zip(start.state, ends, strict=True)]
 
@@ -101,7 +102,8 @@ class Taylor:
             triples = zip(start.state, self.after, noise, strict=True)
             wider = (start.tolerance(abs(a).at_least(abs(b))) + size * n for a, b, n in triples)
             verdict[0] = agree(wider).select(1.0, 0.0)
-        self.accepted = verdict[0] > 0.0
+        # A series that is this short has met a singularity, and its run must count as stalled.
+        self.accepted = (verdict[0] > 0.0) & (reach >= SHORTEST_STEP * abs(start.time))
         self.growth = self.accepted.select(100.0, 0.25)
 
     def doubt(self) -> Value:
