@@ -181,6 +181,44 @@ def test_files_and_the_catalog_open(visit):
     assert re.search(r"k = (5/2|2\.5)", saved(page, "model"))
 
 
+def test_a_dropped_file_opens_and_a_bad_one_is_named(visit):
+    page = visit(link(DECAY))
+    expect(page.locator("#catalog option").first).to_be_attached()
+
+    def drop(name, content):
+        files = page.evaluate_handle(
+            """([name, content]) => {
+                const files = new DataTransfer();
+                files.items.add(new File([content], name));
+                return files;
+            }""",
+            [name, content],
+        )
+        page.locator("#plane").dispatch_event("drop", {"dataTransfer": files})
+
+    drop("bad.model", "x' = 1 + * x")
+    expect(page.locator("#alert")).to_contain_text("bad.model, line 1")
+    expect(page.locator("#text")).to_have_value(DECAY)
+    drop("good.model", "# Müller\nN′ = N (3 − N)")
+    expect(page.locator("#title")).to_have_text("Müller")
+
+
+def test_a_pinch_zooms_about_the_fingers_and_draws_nothing(visit):
+    page = visit(link(DECAY, orbit="start"), has_touch=True)
+    painted(page)
+    u, v = spot(page, "#plane", 0.4, 0.7)
+    page.mouse.move(u, v)
+    between = numbers(page.locator("#readout").inner_text())
+    screen = page.context.new_cdp_session(page)
+    for kind, reach in (("touchStart", 40), ("touchMove", 60), ("touchMove", 80), ("touchEnd", 0)):
+        fingers = [{"x": u + side * reach, "y": v} for side in (-1, 1) if reach]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    for view, fixed in zip(kept(page, "view", 2), between, strict=True):
+        ends = list(map(float, view[2:].split("..")))
+        assert ends == pytest.approx([(fixed - 0.06) / 2, (fixed + 2.06) / 2], abs=0.01)
+    assert kept(page, "orbit") == ["start"]
+
+
 def test_a_phone_takes_touch_and_keys_and_tells_of_a_lost_server(visit, own_server):
     phone = {"viewport": {"width": 380, "height": 740}, "device_scale_factor": 2, "has_touch": True}
     page = visit(link(DECAY, orbit="start"), at=own_server, color_scheme="dark", **phone)

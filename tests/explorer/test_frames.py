@@ -1,10 +1,12 @@
 import json
+import re
 from base64 import b64decode
 
 import numpy as np
 import pytest
 
 from nullcline import find_equilibria, load
+from nullcline.explorer import studies
 from nullcline.explorer.questions import answer
 from nullcline.library import source
 
@@ -84,6 +86,24 @@ def test_basins_and_cycles_lie_where_they_must():
     assert (set(left.flat), set(right.flat)) == ({0}, {1})
     (cycle,) = ask("cycles", "x' = x (4 - x^2 - y^2) - y; y' = y (4 - x^2 - y^2) + x")["cycles"]
     assert np.hypot(*cycle["states"]) == pytest.approx(2, abs=1e-5)
+
+
+def remarks(question, text):
+    pieces = (piece["text"] for remark in ask(question, text)["remarks"] for piece in remark)
+    return re.sub("<[^>]*>", "", "".join(pieces))
+
+
+def test_a_proof_is_shown_with_the_set_on_which_it_holds():
+    # Every other total has an equilibrium of its own.
+    exchange = "x' = y - x; y' = x - y; x(0) = 3; y(0) = 4"
+    assert re.search(r"No other .* with x\+y=7 proved", remarks("proofs", exchange))
+    # The orbits around (−1, −1) are closed.
+    assert "where" in remarks("cycles", "x' = x (1 + y); y' = -y (1 + x)")
+
+
+def test_a_list_that_is_cut_is_not_called_complete(monkeypatch):
+    monkeypatch.setattr(studies, "_MOST_MARKERS", 2)
+    assert remarks("proofs", "x' = x (x - 1)(x - 2)") == "These are 2 of the 3 that were found."
 
 
 @pytest.mark.parametrize(("suffix", "opening"), [("png", b"\x89PNG"), ("html", b"<!doctype")])

@@ -1,6 +1,5 @@
 """What the page sends with a question, checked before it is used."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -92,7 +91,7 @@ class Request:
 
 
 def finite(value: object, what: str) -> float:
-    if not isinstance(value, int | float) or not abs(value) < _FARTHEST or math.isnan(value):
+    if not isinstance(value, int | float) or not abs(value) < _FARTHEST:
         raise InputError(f"{what} must be a number below {_FARTHEST:g}.")
     return float(value)
 

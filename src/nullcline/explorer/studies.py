@@ -7,6 +7,7 @@ import numpy as np
 from nullcline.algebra.budget import time_limit
 from nullcline.analysis.basins import basins_of
 from nullcline.analysis.basins.results import ESCAPED
+from nullcline.analysis.conservation import Level
 from nullcline.analysis.cycles import Cycles, LimitCycle, cycles_given
 from nullcline.analysis.equilibria import Equilibria, find_equilibria
 from nullcline.analysis.overview import survey
@@ -16,9 +17,10 @@ from nullcline.explorer.wire import Message, packed, rich
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.report.document import Text
+from nullcline.report.sections.cycles import cycles_sentence
 from nullcline.report.sections.equilibria import continuum_sentences
 from nullcline.report.sections.verdict import verdict
-from nullcline.report.typeset import count
+from nullcline.report.typeset import count, equation, series
 
 _SECONDS = 10.0
 _BASIN_CELLS = 200
@@ -39,27 +41,41 @@ def cycles_of(model: Model) -> Cycles:
 def proofs(request: Request) -> Message:
     """The feasible equilibria, and how sure it is that none is missing."""
     found = equilibria_of(request.model)
-    where = "the domain" if found.region is None else "the region that was searched"
-    summary: list[Text] = ["There may be others ", found.complete]
+    listed = found.feasible[:_MOST_MARKERS]
     curves = [continuum_sentences(found, c) for c in found.continua if c.feasible]
-    if found.complete is Evidence.PROVED:
-        other = "other " if found.feasible or curves else ""
-        summary = [f"No {other}equilibrium lies in {where} ", found.complete]
+    summary: Text = ["There may be others ", found.complete]
+    whole = False
+    if len(listed) < len(found.feasible):
+        summary = f"These are {len(listed)} of the {len(found.feasible):,} that were found."
+    elif found.complete is Evidence.PROVED:
+        other, whole = "other " if listed or curves else "", found.region is None
+        place = "the domain" if whole else "the region that was searched"
+        level = _on_level(found.model, found.level)
+        summary = [f"No {other}equilibrium lies in {place}", level, " ", found.complete]
     return {
-        "equilibria": [marker(found.model, e) for e in found.feasible[:_MOST_MARKERS]],
-        "whole": found.region is None and found.complete is Evidence.PROVED,
+        "equilibria": [marker(found.model, equilibrium) for equilibrium in listed],
+        "whole": whole,
         "remarks": list(map(rich, [*curves, summary])),
     }
 
 
+def _on_level(model: Model, level: Level | None) -> Text:
+    """A proof on one level set says nothing of the others."""
+    if level is None:
+        return ""
+    return [" with ", series(equation(model, law, total) for law, total in level.totals)]
+
+
 def cycles(request: Request) -> Message:
     found = cycles_of(request.model)
-    remarks: list[Text] = list(map(_cycle_sentence, found))
+    remarks: list[Text] = list(map(_limit_cycle, found))
     if found.families:
         families = count(len(found.families), "family", "families").capitalize()
-        remarks.append([f"{families} of closed orbits ", found.families[0].evidence])
+        sure = all(family.evidence is Evidence.PROVED for family in found.families)
+        evidence = Evidence.PROVED if sure else Evidence.NUMERICAL
+        remarks.append([f"{families} of closed orbits ", evidence])
     if found.ruled_out and len(found.axes) > 1:
-        remarks.append(["No closed orbit ", found.ruled_out.evidence])
+        remarks.append([cycles_sentence(found), " ", found.ruled_out.evidence])
     drawn = [
         {"stable": cycle.stability == "stable", "states": list(map(packed, cycle.points.T))}
         for cycle in found
@@ -67,7 +83,7 @@ def cycles(request: Request) -> Message:
     return {"cycles": drawn, "remarks": list(map(rich, remarks))}
 
 
-def _cycle_sentence(cycle: LimitCycle) -> Text:
+def _limit_cycle(cycle: LimitCycle) -> Text:
     """A trapping region proves that a cycle exists, and says nothing of its period."""
     name = {"stable": "A stable", "unstable": "An unstable"}.get(cycle.stability, "A")
     measured: Text = [f"{name} limit cycle of period {cycle.period:.4g} ", Evidence.NUMERICAL]

@@ -11,7 +11,9 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
+from typing import BinaryIO
 
 DROPPED = json.dumps({"dropped": True})
 # Frames go first, but on a busy machine the proofs must still get their turn.
@@ -21,10 +23,11 @@ _NICENESS = 2
 def serve() -> None:
     questions: SimpleQueue[bytes] = SimpleQueue()
     stale, working = threading.Event(), False
+    lines = _take_standard_input()
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
 
     def listen() -> None:
-        for line in sys.stdin.buffer:
+        for line in lines:
             if line.strip():
                 stale.clear()
                 questions.put(line)
@@ -56,6 +59,18 @@ def serve() -> None:
         working = False
         replies.write(reply.encode() + b"\n")
         replies.flush()
+
+
+def _take_standard_input() -> BinaryIO:
+    """The input under a descriptor of its own, with nothing left in its place.
+
+    On Windows, SciPy's libraries look at standard input as they load, and would wait for ever
+    behind a thread that is reading it.
+    """
+    taken = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return taken
 
 
 def _importing() -> bool:

@@ -17,7 +17,7 @@ from nullcline.analysis.curves import Mask, Points
 from nullcline.analysis.domain import find_domain
 from nullcline.engine.problem import System
 from nullcline.engine.program import Program
-from nullcline.model.calculus import derivative
+from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
@@ -75,7 +75,7 @@ class LiveSystem:
     def linearized(self) -> Program:
         """The rates, then the Jacobian row by row."""
         rates, states = self.system.rates, self.system.states
-        return self.system.lower(*rates, *(derivative(f, x) for f in rates for x in states))
+        return self.system.lower(*rates, *jacobian(rates, states))
 
     @cached_property
     def lifted(self) -> Program:

@@ -23,8 +23,12 @@ export function offerFiles(root, session, catalog, tell) {
     list.selectedIndex = 0;
   };
 
-  /** @param {unknown} error */
-  const report = (error) => tell(error instanceof Refusal ? error.message : "", true);
+  /** @param {unknown} error @param {string} name */
+  const report = (error, name) => {
+    if (!(error instanceof Refusal)) return tell("");
+    const { place } = error.fault;
+    tell((place ? `${name}, line ${place.line}: ` : "") + error.message, true);
+  };
   /** @param {File | undefined} file */
   const open = async (file) => {
     if (!file) return;
@@ -34,7 +38,7 @@ export function offerFiles(root, session, catalog, tell) {
       session.change(fresh(opened.text));
       tell(opened.notes.join(" "));
     } catch (error) {
-      report(error);
+      report(error, file.name);
     }
   };
   const picker = find(root, "file", HTMLInputElement);
@@ -73,7 +77,7 @@ export function offerFiles(root, session, catalog, tell) {
         setTimeout(() => URL.revokeObjectURL(href), 60_000);
         tell("");
       } catch (error) {
-        report(error);
+        report(error, name);
       }
     };
   }
