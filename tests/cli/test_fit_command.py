@@ -31,7 +31,7 @@ def test_the_table_written_holds_no_formula(command):
     Path("d.csv").write_text("t,=1+1\n0,1\n1,2\n2,3.1\n3,4\n")
     options = ("--observe", "x==1+1", "--bootstrap", "0", *PATIENT, "-o", "out.csv")
     assert command("fit", "x' = a", "d.csv", *options).status == 0
-    assert Path("out.csv").read_text().splitlines()[1].startswith('"\'=1+1",0.0,1.0,')
+    assert Path("out.csv").read_text().splitlines()[1].startswith('"\'=1+1",0,1,')
 
 
 @pytest.mark.parametrize(

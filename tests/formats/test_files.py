@@ -30,6 +30,16 @@ def test_other_files_are_not_text(tmp_path, data):
         read(tmp_path / "m.model")
 
 
+def test_one_byte_from_windows_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "m.model").write_bytes("x' = x² # ".encode() + "größer".encode("cp1252"))
+    assert read(tmp_path / "m.model") == "x' = x² # größer"
+
+
+def test_windows_text_that_is_partly_valid_as_utf8(tmp_path):
+    (tmp_path / "m.model").write_bytes("x’ = ß²".encode("cp1252"))
+    assert read(tmp_path / "m.model") == "x’ = ß²"
+
+
 def test_missing_file_offers_its_neighbor(tmp_path):
     (tmp_path / "hares.model").touch()
     with pytest.raises(InputError, match=r"(?s)no file .*hare\.model.*Did you mean hares\.model"):

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import sympy
 
-from nullcline.formats.draft import double
+from nullcline.formats.building import double_value
 from nullcline.model.formulas import tree
 from nullcline.model.formulas.arrange import Arrangement
-from nullcline.model.formulas.lowering import Lowering
 from nullcline.model.formulas.names import plain
 from nullcline.model.formulas.tree import Node
 from nullcline.model.model import Model
@@ -27,16 +26,22 @@ class Outline:
     arrange: Callable[[sympy.Basic], Node]
 
 
+def arranger(model: Model) -> Callable[[sympy.Basic], Node]:
+    """What turns a formula that nobody typed into a tree."""
+    ranks = {name: rank for rank, name in enumerate([*model.parameters, *model.states])}
+    return Arrangement(ranks, frozenset([*model.states, model.time])).arrange
+
+
 def outline(model: Model, keep_functions: bool) -> Outline:
     """The formulas as they were written where that is possible, and else written out."""
-    ranks = {name: rank for rank, name in enumerate([*model.parameters, *model.states])}
-    arrange = Arrangement(ranks, frozenset([*model.states, model.time])).arrange
+    arrange = arranger(model)
+    states = set(model.states)
     own = {e.name: e for e in model.equations if e.kind == "function"}
 
     def is_portable(node: Node) -> bool:
         return not any(
             isinstance(part, tree.Start)
-            or (isinstance(part, tree.Derivative) and _primed(part) not in model.states)
+            or (isinstance(part, tree.Derivative) and part.primed not in states)
             or (isinstance(part, tree.Call) and part.function in own and not keep_functions)
             for part in tree.walk(node)
         )
@@ -48,8 +53,8 @@ def outline(model: Model, keep_functions: bool) -> Outline:
         if isinstance(e.left, tree.Name | tree.Derivative) and is_portable(e.right)
     }
     rates = {
-        state: written.get(f"{state}'") if f"{state}'" not in model.states else None
-        for state in model.states
+        state: (None if f"{state}'" in states else written.get(f"{state}'")) or arrange(rate)
+        for state, rate in zip(model.states, model.rates, strict=True)
     }
     definitions = {name: written.get(name) or arrange(v) for name, v in model.definitions.items()}
     functions = {
@@ -57,15 +62,12 @@ def outline(model: Model, keep_functions: bool) -> Outline:
         for name, e in own.items()
         if keep_functions and isinstance(e.left, tree.Call)
     }
-    needs = {name: _used(node, ()) for name, node in definitions.items()}
-    needs |= {name: _used(body, arguments) for name, (arguments, body) in functions.items()}
+    needs = {name: tree.names(node) | tree.calls(node) for name, node in definitions.items()}
+    for name, (arguments, body) in functions.items():
+        needs[name] = tree.names(body).difference(arguments) | tree.calls(body)
     order = dependency_order({name: used & needs.keys() for name, used in needs.items()}, {})
-    return Outline(
-        {s: rates[s] or arrange(rate) for s, rate in zip(model.states, model.rates, strict=True)},
-        {name: definitions[name] for name in order if name in definitions},
-        functions,
-        arrange,
-    )
+    ordered = {name: definitions[name] for name in order if name in definitions}
+    return Outline(rates, ordered, functions, arrange)
 
 
 def unvalued(model: Model) -> list[str]:
@@ -73,9 +75,8 @@ def unvalued(model: Model) -> list[str]:
     known = {model.time, *model.states, *model.values, *model.definitions}
     used = sorted(names_in(model.definitions.values()))
     for equation in model.equations:
-        arguments = equation.left.arguments if isinstance(equation.left, tree.Call) else ()
-        local = list(map(_primed, arguments)) if equation.kind == "function" else []
-        used += sorted(_used(equation.right, local, calls=False))
+        arguments = tree.names(equation.left) if equation.kind == "function" else set()
+        used += sorted(tree.names(equation.right) - arguments)
     return [name for name in dict.fromkeys([*model.missing, *used]) if name not in known]
 
 
@@ -117,7 +118,7 @@ def as_double(value: sympy.Expr) -> str:
 
 def is_double(value: sympy.Expr) -> bool:
     """Whether the number is read back exactly from `as_double`."""
-    return bool(value.is_Rational and Lowering().formula(double(float(value))) == value)
+    return bool(value.is_Rational and double_value(float(value)) == value)
 
 
 def _ascii(name: str) -> str:
@@ -129,15 +130,9 @@ def _ascii(name: str) -> str:
 
 def _primed(node: Node) -> str:
     if isinstance(node, tree.Derivative):
-        return node.name + "'" * node.order
+        return node.primed
     return node.name if isinstance(node, tree.Name) else ""
 
 
 def _as_name(node: Node) -> Node | None:
     return tree.Name(_primed(node)) if isinstance(node, tree.Derivative) else None
-
-
-def _used(node: Node, arguments: Collection[str], calls: bool = True) -> set[str]:
-    parts = list(tree.walk(node))
-    names = {part.name for part in parts if isinstance(part, tree.Name)}.difference(arguments)
-    return names | {part.function for part in parts if calls and isinstance(part, tree.Call)}

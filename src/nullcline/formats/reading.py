@@ -1,5 +1,6 @@
 """Text in any format to a model. A file's suffix picks the format, or else its content does."""
 
+import gc
 import re
 from contextlib import suppress
 from pathlib import PurePath
@@ -31,10 +32,16 @@ def parse(text: str, source: str = "") -> Model:
     The text may be in the model language, LaTeX, Maple, Mathematica, XPPAUT or SBML.
     """
     name, chosen = split_set(source)
+    # The collector would spend a third of the time on scanning tokens and trees that all stay.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         return _read(read_source(text, name), chosen)
     except RecursionError:
         raise limits.too_deep() from None
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def parse_file(name: str, data: bytes) -> Model:

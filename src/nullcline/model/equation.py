@@ -51,6 +51,6 @@ def equations_of(
         if f"{state}'" in rates and rate == sympy.Symbol(f"{state}'"):
             continue
         stem = state.rstrip("'")
-        left = tree.Derivative(stem, len(state) - len(stem) + 1, "" if time == "t" else time)
+        left = tree.Derivative(stem, len(state) - len(stem) + 1, tree.by(time))
         equations.append(Equation(stem, "rate", left, arrangement.arrange(rate)))
     return tuple(equations)

@@ -8,14 +8,13 @@ import sympy
 
 from nullcline.model.equation import Equation, equations_of
 from nullcline.model.errors import InputError
-from nullcline.model.formulas.arithmetic import substitute
 from nullcline.model.formulas.lowering import start_symbol
 from nullcline.model.formulas.names import find
 from nullcline.model.frozen import FrozenDict
 from nullcline.model.notation import Notation, Printable
-from nullcline.model.numbers import Amount, Range, exact, exact_number, range_ends, rising
+from nullcline.model.numbers import Amount, Range, exact, exact_number, range_ends
 from nullcline.model.system import System, names_in
-from nullcline.model.valuation import check_assumptions, relations, require, valued
+from nullcline.model.valuation import check_assumptions, relations, require, valued, view_range
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +55,11 @@ class Model:
             raise InputError("A model needs at least one equation.")
         formulas = {str(state): _with_plain_symbols(exact(rate)) for state, rate in rates.items()}
         numbers = {str(name): exact_number(name, v) for name, v in (values or {}).items()}
+        if moving := sorted(numbers.keys() & {time, *formulas}):
+            raise InputError(
+                f"{moving[0]} is not a parameter, so it cannot have a value.",
+                "Give the first value of a state with start=.",
+            )
         starts = {
             find(str(state), formulas, "state"): _with_plain_symbols(exact(value))
             for state, value in (start or {}).items()
@@ -180,11 +184,10 @@ class Model:
     def with_view(self, mapping: Mapping[str, str | Iterable[Amount]]) -> "Model":
         """This model with other ranges, each as (0, 2) or "0..2", for states or time."""
         views = dict(self.views)
-        numbers = {self.symbol(name): value for name, value in self.values.items()}
         for typed, span in mapping.items():
             name = find(str(typed), (*self.states, self.time), "state or time")
-            ends = (self._system.expand(self._notation.amount(e)) for e in range_ends(name, span))
-            views[name] = rising(name, *(substitute(end, numbers) for end in ends))
+            ends = map(self._notation.amount, range_ends(name, span))
+            views[name] = view_range(name, ends, self._system, self.values)
         return replace(self, views=views)
 
     def label(self, name: str) -> str:

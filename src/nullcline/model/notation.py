@@ -1,6 +1,6 @@
 """Reading and printing formulas in one model's names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -27,9 +27,9 @@ class Notation:
     system: System
 
     @cached_property
-    def constants(self) -> tuple[str, ...]:
-        """The names that can be given a value."""
-        return tuple(name for name in self.system.order if name not in self.system.moving)
+    def constants(self) -> Collection[str]:
+        """The names that can be given a value, in the order of first appearance."""
+        return dict.fromkeys(name for name in self.system.order if name not in self.system.moving)
 
     @cached_property
     def taken(self) -> frozenset[str]:

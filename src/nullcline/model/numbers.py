@@ -54,15 +54,3 @@ def range_ends(name: str, span: str | Iterable[Amount]) -> tuple[Amount, Amount]
     if len(ends) != 2 or any(isinstance(end, str) and not end.strip() for end in ends):
         raise InputError(f"The range of {name} needs two ends.", f"Write it as in {name}=0..2.")
     return ends[0], ends[1]
-
-
-def rising(name: str, low: sympy.Expr, high: sympy.Expr) -> Range:
-    """The range, if both ends are numbers and the first is the smaller."""
-    if not (low.is_number and high.is_number):
-        raise InputError(
-            f"The ends of the view of {name} must be numbers.",
-            f"Write it as in {name} = 0..2, or use parameters that have values.",
-        )
-    if not (high - low).is_positive:
-        raise InputError(f"The view of {name} is empty.", "Put the smaller end first, as in 0..2.")
-    return low, high

@@ -50,24 +50,24 @@ class System:
         for state, rate in self.rates.items():
             if f"{state}'" not in self.rates:
                 links[sympy.Symbol(f"{state}'")] = rate
-        needs = {
-            link.name: [s.name for s in v.free_symbols if s in links] for link, v in links.items()
-        }
+        symbols = {link: formula.free_symbols for link, formula in links.items()}
+        needs = {link.name: [s.name for s in symbols[link] if s in links] for link in links}
         expanded: dict[sympy.Symbol, sympy.Expr] = {}
         gauge = Gauge()
         for name in dependency_order(needs, self.origins):
             link = sympy.Symbol(name)
             try:
-                self._check_references(links[link], expanded)
-                expanded[link] = gauge.admit(substitute(links[link], expanded))
+                self._check_references(symbols[link], expanded)
+                formula = substitute(links[link], expanded) if needs[name] else links[link]
+                expanded[link] = gauge.admit(formula)
                 if link in starts:
                     expanded[link] = self._at_the_start(name, expanded[link])
             except InputError as error:
-                raise error.at(self.place(name)) from None
+                raise error.at(_place(name, self.origins)) from None
         return expanded
 
     def expand(self, formula: sympy.Basic) -> sympy.Basic:
-        self._check_references(formula, self.expansions)
+        self._check_references(formula.free_symbols, self.expansions)
         return Gauge().admit(substitute(formula, self.expansions))
 
     def rate(self, state: str) -> sympy.Expr:
@@ -76,11 +76,8 @@ class System:
             return self.expand(self.rates[state])
         return self.expansions[sympy.Symbol(f"{state}'")]
 
-    def place(self, name: str) -> Place | None:
-        return self.origins[name].place if name in self.origins else None
-
-    def _check_references(self, formula: sympy.Basic, known: Collection[sympy.Symbol]) -> None:
-        for name in sorted(symbol.name for symbol in formula.free_symbols if symbol not in known):
+    def _check_references(self, used: set[sympy.Symbol], known: Collection[sympy.Symbol]) -> None:
+        for name in sorted(symbol.name for symbol in used if symbol not in known):
             if name.endswith("(0)") and name[:-3] in self.rates:
                 raise InputError(f"{name} is used, but not given.", f"Add a line {name} = 1.")
             if name.endswith("'") and name not in self.rates and name.rstrip("'") in self.rates:
@@ -115,5 +112,9 @@ def dependency_order(needs: Mapping[str, Iterable[str]], origins: Mapping[str, T
             "Give one of them a value or a formula of its own."
             if others
             else f"Use another name on one side. For a rate of change, write {name}' = ….",
-            origins[name].place if name in origins else None,
+            _place(name, origins),
         ) from None
+
+
+def _place(name: str, origins: Mapping[str, Token]) -> Place | None:
+    return origins[name].place if name in origins else None

@@ -1,4 +1,4 @@
-"""Putting values into formulas and assumptions, with errors that name the values at fault."""
+"""Putting values into formulas, assumptions and views, with errors that name what is at fault."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -8,7 +8,8 @@ from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.arithmetic import substitute
 from nullcline.model.formulas.names import plain
 from nullcline.model.notation import Notation
-from nullcline.model.system import names_in
+from nullcline.model.numbers import Range
+from nullcline.model.system import System, names_in
 
 
 def require(missing: Sequence[str]) -> None:
@@ -26,9 +27,8 @@ def valued(
     what: str, formula: sympy.Basic, values: Mapping[str, sympy.Expr], notation: Notation
 ) -> sympy.Basic:
     """The formula with the values put in. `what` names it in an error."""
-    numbers = {s: values[s.name] for s in formula.free_symbols if s.name in values}
     try:
-        return substitute(formula, numbers)
+        return _with_values(formula, values)
     except InputError as error:
         given = _given(formula, values, notation)
         problem = error.problem.removeprefix("This ")
@@ -65,6 +65,26 @@ def check_assumptions(
                 f"{_given(assumption, values, notation)}.",
                 "Change the value or the assumption.",
             )
+
+
+def view_range(
+    name: str, ends: Iterable[sympy.Expr], system: System, values: Mapping[str, sympy.Expr]
+) -> Range:
+    """The range, if both ends come out as numbers and the first is the smaller."""
+    low, high = (_with_values(system.expand(end), values) for end in ends)
+    if not (low.is_number and high.is_number):
+        raise InputError(
+            f"The ends of the view of {name} must be numbers.",
+            f"Write it as in {name} = 0..2, or use parameters that have values.",
+        )
+    if not (high - low).is_positive:
+        raise InputError(f"The view of {name} is empty.", "Put the smaller end first, as in 0..2.")
+    return low, high
+
+
+def _with_values(formula: sympy.Basic, values: Mapping[str, sympy.Expr]) -> sympy.Basic:
+    numbers = {s: values[s.name] for s in formula.free_symbols if s.name in values}
+    return substitute(formula, numbers)
 
 
 def _given(formula: sympy.Basic, values: Mapping[str, sympy.Expr], notation: Notation) -> str:

@@ -36,6 +36,8 @@ SAME = [
         "m x''[t] + ArcTan[1, x[t]] == Piecewise[{{1, t < 2}}] && x[0] == x'[0] == 0",
         "m x'' + atan2(x, 1) = if(t < 2, 1, 0); x(0) = 0; x'(0) = 0",
     ),
+    ("diff(x(t), t) = 2*arccot(-1);", "x' = 3 pi/2"),
+    ("x'[t] == Sin[30 Degree]", "x' = 1/2"),
     ("D[y[x], {x, 2}] == -a (1 - y[x])", "d^2y/dx^2 = -a (1 - y)"),
 ]
 

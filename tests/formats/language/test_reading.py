@@ -1,5 +1,7 @@
 """What people type, against formulas built by hand in SymPy."""
 
+import math
+
 import pytest
 import sympy
 from sympy import Rational, Symbol, exp, pi, sin
@@ -60,6 +62,7 @@ def test_one_model_in_many_hands(text):
             "if(0 < x <= 1 or not y > 0, a, b)",
             sympy.Piecewise((a, (x > 0) & (x <= 1) | (y <= 0)), (b, True)),
         ),
+        ("floor(-pi) + ceil(sqrt(2)) + floor(log(8)/log(2)) + ceil(-3)", -2),
         ("beta + eta + xi", Symbol("beta") + Symbol("eta") + Symbol("xi")),
     ],
 )
@@ -159,3 +162,11 @@ def test_a_start_written_as_a_value_is_noted():
 
 def test_a_megabyte_is_read():
     assert parse("x' = -x\n" + ("# " + "remark " * 14 + "\n") * 10_500).rates == (-x,)
+
+
+def test_hyperbolic_functions_deep_inside_one_another():
+    (rate,) = parse("x' = " + "tanh(x + sin(" * 20 + "x" + "))" * 20).rates
+    expected = 0.3
+    for _ in range(20):
+        expected = math.tanh(0.3 + math.sin(expected))
+    assert sympy.lambdify(x, rate, "math")(0.3) == pytest.approx(expected)

@@ -84,6 +84,7 @@ def test_a_backslash_in_a_comment_or_a_label_is_not_latex():
         (r"\dot x = \frac{1}{x", "never closed"),
         (r"prey' = \alpha prey", "letters multiply"),
         (r"\frac{dSI}{dt} = 1", "one state"),
+        (r"\dot x = -\sin\theta \, x", "two ways"),
         (r"\dot x = a/bx", "two ways"),
         (r"\dot x = y \\ 0 = x - y^2", "left side"),
     ],

@@ -9,7 +9,8 @@ import pytest
 import sympy
 
 from nullcline.formats.language import parse
-from nullcline.formats.python import from_function, from_sympy
+from nullcline.formats.python.expressions import from_sympy
+from nullcline.formats.python.functions import from_function
 from nullcline.model.errors import InputError
 
 
@@ -26,6 +27,32 @@ def test_sympy_refusals():
     for rate, words in ((x(t - 1), "delay"), (sympy.erf(t), "erf"), (x(t).diff(t) ** 2, "solved")):
         with pytest.raises(InputError, match=words):
             from_sympy([sympy.Eq(x(t).diff(t), rate)])
+
+
+def test_the_sign_of_a_symbol_is_assumed():
+    x, a, b = sympy.symbols("x a b", real=True)
+    c, d = sympy.Symbol("c", negative=True), sympy.Symbol("d", nonnegative=True)
+    expected = parse("x' = a + b + c x + d; assume a real, b real, c < 0, d >= 0")
+    assert from_sympy({x: a + b + c * x + d}) == expected
+
+
+def test_rates_that_are_no_real_functions_are_refused():
+    x = sympy.Symbol("x")
+    partial = sympy.Piecewise((1, x > 0))
+    for rate in (sympy.sin(sympy.oo * x), sympy.Limit(x, x, 0), sympy.Dummy("x"), partial):
+        with pytest.raises(InputError):
+            from_sympy({x: rate})
+    with pytest.raises(InputError, match="x is not a parameter"):
+        from_sympy({x: -x}, values={x: 1})
+
+
+def test_a_function_made_inside_another():
+    from math import exp
+
+    def decay(u):
+        return exp(-u)
+
+    assert from_function(lambda t, y: [decay(y[0])], "x") == parse("x' = exp(-x)")
 
 
 def saturating(u):

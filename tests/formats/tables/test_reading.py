@@ -273,4 +273,16 @@ def test_a_frame_gives_its_index_as_the_time():
 
 def test_written_text_is_never_a_formula():
     text = write_csv({"=a": ["@b", "-c", "d;=1"], "x": [-1.5, math.nan, 2]}).decode()
-    assert text.splitlines() == ['"\'=a","x"', '"\'@b",-1.5', '"\'-c",""', '"d;=1",2.0']
+    assert text.splitlines() == ['"\'=a","x"', '"\'@b",-1.5', '"\'-c",""', '"d;=1",2']
+
+
+def test_whole_numbers_are_written_without_a_point():
+    text = write_csv({"N": [1200.0, -0.0, 0.1 + 0.2, 1e22]}).decode()
+    assert text.split()[1:] == ["1200", "0", "0.30000000000000004", "1e+22"]
+
+
+@pytest.mark.parametrize("padding", ["", "x", "xx"])
+def test_a_wide_table_with_quoted_headings(saved, padding):
+    header = ",".join(f'"{name}"' for name in ["day", "N", f"n{padding}", *range(1000, 1800)])
+    rows = "".join(f"{day},{2 * day}{',1.250' * 801}\n" for day in range(30))
+    assert counts(saved(f"{header}\n{rows}")) == list(range(0, 60, 2))

@@ -47,6 +47,9 @@ NAMES = {
     "hare": r"\mathrm{hare}",
     "k_on": r"k_{\mathrm{on}}",
     "N1'": "N_{1}'",
+    "I(0)": "I(0)",
+    "N1'(0)": "N_{1}'(0)",
+    "N(0) [flask A]": r"N(0)\,[\mathrm{flask\,A}]",
     "Alpha": "A",
     "Räuber": r"\mathrm{R\ddot{a}uber}",
 }

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from nullcline.formats import draft
+from nullcline.formats import building
 from nullcline.formats.cas.syntax import Term
 from nullcline.formats.unsupported import Feature, unsupported
 from nullcline.model.formulas import limits, tree
 from nullcline.model.formulas.functions import BUILT_IN, argument_counts
-from nullcline.model.formulas.tokens import NAME
+from nullcline.model.formulas.tokens import NAME, is_zero
 from nullcline.model.formulas.tree import Node
 
 _RENAMED = {
@@ -16,6 +16,15 @@ _RENAMED = {
     "signum": "sign",
     "unitstep": "heaviside",
     "heavisidetheta": "heaviside",
+}
+_PI, _TRUE, _E = tree.Constant("pi"), tree.Constant("true"), tree.Call("exp", (building.ONE,))
+_MAPLE_CONSTANTS = {"Pi": _PI, "π": _PI, "true": _TRUE}
+_MATHEMATICA_CONSTANTS = {
+    "Pi": _PI,
+    "π": _PI,
+    "True": _TRUE,
+    "E": _E,
+    "Degree": building.divided(_PI, tree.Number("180")),
 }
 _REFUSED: dict[str, Feature] = {
     **dict.fromkeys(["int", "Int", "Integrate", "NIntegrate"], "integrals"),
@@ -33,6 +42,14 @@ class Moment:
     order: int
     time: Term
 
+    @property
+    def primed(self) -> str:
+        return self.name + "'" * self.order
+
+    @property
+    def is_start(self) -> bool:
+        return self.time.head == "number" and is_zero(self.time.at)
+
 
 def name_of(term: Term) -> str:
     """The name that a term spells, with indices as subscripts, or nothing."""
@@ -42,7 +59,7 @@ def name_of(term: Term) -> str:
         name = "_".join(part.at.text for part in parts) if plain else ""
     else:
         name = name_of(parts[0]) if term.head == "bracket" else term.name
-    return draft.fresh(name, ()) if re.fullmatch(NAME, name) else ""
+    return building.fresh(name, ()) if re.fullmatch(NAME, name) else ""
 
 
 def moment(term: Term) -> Moment | None:
@@ -90,14 +107,10 @@ def _count(term: Term) -> int:
     return int(digits)
 
 
-def is_zero(term: Term) -> bool:
-    return term.head == "number" and not term.at.text.strip("0.")
-
-
 @dataclass
 class Meaning:
     maple: bool
-    model: draft.Draft
+    time: str
     states: set[str]
     quantities: set[str] = field(default_factory=set)
     """Definitions that are written as functions of time."""
@@ -106,25 +119,19 @@ class Meaning:
     def formula(self, term: Term) -> Node:
         parts, at = term.parts, term.at
         if name := name_of(term):
-            constants: dict[str, Node] = {"Pi": tree.Constant("pi"), "π": tree.Constant("pi")}
-            constants |= {"true" if self.maple else "True": tree.Constant("true")}
-            constants |= {} if self.maple else {"E": tree.Call("exp", (draft.ONE,))}
-            return (
-                constants[name]
-                if name in constants.keys() - self.states
-                else tree.Name(name, token=at)
-            )
+            constant = (_MAPLE_CONSTANTS if self.maple else _MATHEMATICA_CONSTANTS).get(name)
+            return constant if constant and name not in self.states else tree.Name(name, token=at)
         match term.head:
             case "number":
                 return tree.Number(at.text, token=at)
             case "bracket":
                 return self.formula(parts[0])
             case "minus":
-                return draft.negated(self.formula(parts[0]))
+                return building.negated(self.formula(parts[0]))
             case "sum" | "product":
                 node = self.formula(parts[0])
                 for sign, part in zip(parts[1::2], parts[2::2], strict=True):
-                    node = draft.chained(node, sign.head, self.formula(part))
+                    node = building.chained(node, sign.head, self.formula(part))
                 return node
             case "relation":
                 signs = tuple(sign.head for sign in parts[1::2])
@@ -133,7 +140,7 @@ class Meaning:
                 return tree.Logic(term.head, tuple(map(self.formula, parts)), token=at)
             case "^":
                 base, exponent = map(self.formula, parts)
-                if base == tree.Call("exp", (draft.ONE,)):
+                if base == _E:
                     return tree.Call("exp", (exponent,), token=at)
                 return tree.Power(base, exponent, token=at)
             case "call":
@@ -141,18 +148,16 @@ class Meaning:
         raise at.error("This cannot be read as a formula.", "Write it with numbers and names.")
 
     def _call(self, term: Term) -> Node:
-        found, at, time = moment(term), term.at, self.model.time
+        found, at, time = moment(term), term.at, self.time
         if found and (found.name in self.states or found.name in self.quantities):
-            if is_zero(found.time) and found.name in self.states:
-                return tree.Start(found.name + "'" * found.order, token=at)
+            if found.is_start and found.name in self.states:
+                return tree.Start(found.primed, token=at)
             if found.time.name != time:
                 raise unsupported(at, f"{found.name} at a time other than {time}", "delays")
             if not found.order:
                 return tree.Name(found.name, token=at)
             if found.name in self.states:
-                return tree.Derivative(
-                    found.name, found.order, "" if time == "t" else time, token=at
-                )
+                return tree.Derivative(found.name, found.order, tree.by(time), token=at)
         word = name_of(term.parts[0])
         if word in _REFUSED:
             raise unsupported(at, word, _REFUSED[word])
@@ -165,7 +170,7 @@ class Meaning:
         if word == "piecewise":
             return _pieces(arguments)
         if word == "Boole" and len(arguments) == 1:
-            return draft.as_number(arguments[0])
+            return building.as_number(arguments[0])
         if word in self.functions:
             name, counts = word, range(self.functions[word], self.functions[word] + 1)
         else:
@@ -181,10 +186,14 @@ class Meaning:
             counts = argument_counts(name)
         if len(arguments) not in counts:
             raise at.error(f"{word} cannot take {len(arguments)} arguments.")
+        if name == "arccot" and self.maple:
+            # Maple's runs from 0 to π, where ours jumps at 0.
+            right_angle = building.divided(_PI, tree.Number("2"))
+            return building.chained(right_angle, "-", tree.Call("atan", tuple(arguments), token=at))
         return tree.Call(name, tuple(arguments), token=at)
 
 
 def _pieces(parts: list[Node]) -> Node:
     """Conditions and values in turn, and perhaps a last value. Both systems default to 0."""
-    otherwise = parts[-1] if len(parts) % 2 else draft.ZERO
-    return draft.pieces(list(zip(parts[::2], parts[1::2], strict=False)), otherwise)
+    otherwise = parts[-1] if len(parts) % 2 else building.ZERO
+    return building.pieces(list(zip(parts[::2], parts[1::2], strict=False)), otherwise)

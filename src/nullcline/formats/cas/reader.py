@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from nullcline.formats.cas.formulas import Meaning, Moment, is_zero, moment, name_of
+from nullcline.formats.cas.formulas import Meaning, Moment, moment, name_of
 from nullcline.formats.cas.syntax import Term, terms
-from nullcline.formats.draft import Draft
+from nullcline.formats.draft import Draft, no_equation
 from nullcline.formats.unsupported import unsupported
-from nullcline.model.errors import InputError
-from nullcline.model.formulas import limits, tree
 from nullcline.model.formulas.functions import BUILT_IN
 from nullcline.model.formulas.tokens import Source
 from nullcline.model.model import Model
@@ -33,23 +31,18 @@ def read_system(source: Source, maple: bool) -> Model:
     for term in terms(source, maple):
         found.take(term)
     if not found.equations:
-        raise InputError(
-            f"{source.name or 'The text'} has no differential equation.",
-            "Write one as in " + ("diff(x(t), t) = -x(t)." if maple else "x'[t] == -x[t]."),
-        )
+        raise no_equation(source, "diff(x(t), t) = -x(t)" if maple else "x'[t] == -x[t]")
     derivatives = [list(_derivatives(equation)) for equation in found.equations]
     draft = Draft(derivatives[0][0].time.name)
-    meaning = Meaning(maple, draft, {d.name for row in derivatives for d in row})
+    meaning = Meaning(maple, draft.time, {d.name for row in derivatives for d in row})
     for name, arguments, _ in found.definitions:
         if arguments == (draft.time,):
             meaning.quantities.add(name)
         elif arguments:
             meaning.functions[name] = len(arguments)
     for equation, subject in zip(found.equations, _subjects(derivatives), strict=True):
-        if subject.order > limits.ORDER:
-            raise equation.at.error(f"The order here is past the limit of {limits.ORDER}.")
         left, right = map(meaning.formula, equation.parts[::2])
-        draft.equation(tree.Derivative(subject.name, subject.order), left, right, equation.at)
+        draft.equation(subject.name, subject.order, left, right, equation.at)
     for name, arguments, body in found.definitions:
         if name not in meaning.functions:
             draft.define(name, meaning.formula(body), body.at)
@@ -58,7 +51,7 @@ def read_system(source: Source, maple: bool) -> Model:
         else:
             draft.function(name, arguments, meaning.formula(body), body.at)
     for start, body in found.starts:
-        draft.start(start.name + "'" * start.order, meaning.formula(body), body.at)
+        draft.start(start.primed, meaning.formula(body), body.at)
     for name, (low, high) in found.ranges.items():
         if name in meaning.states or name == draft.time:
             draft.views[name] = (meaning.formula(low), meaning.formula(high))
@@ -161,7 +154,7 @@ class _Harvest:
                 raise unsupported(left.at, "An equation without a derivative", "algebraic rules")
 
     def _start(self, start: Moment, value: Term) -> None:
-        if not is_zero(start.time):
+        if not start.is_start:
             raise start.time.at.error("A start is given at time 0.", "Count time from the start.")
         self.starts.append((start, value))
 

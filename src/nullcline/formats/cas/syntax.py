@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import limits
 from nullcline.model.formulas.cursor import Cursor
-from nullcline.model.formulas.tokens import BRACKETS, Kind, Source, Token, unclosed
+from nullcline.model.formulas.tokens import (
+    BRACKETS,
+    CLOSERS,
+    COMPARISONS,
+    Kind,
+    Source,
+    Token,
+    unclosed,
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,6 @@ _IN_MATHEMATICA = {
     "NotEqual": "!=",
     "Times": "*",
 }
-COMPARISONS = ("=", "<", "<=", ">", ">=", "!=")
 # From the loosest to the tightest.
 _LEVELS = (
     (":=",),
@@ -94,7 +101,7 @@ def _tokens(source: Source, maple: bool) -> list[Token]:
             text = text.replace("__", "_")
         elif not maple:
             text = _IN_MATHEMATICA.get(match["sign"] or text, text)
-        depth += (text in BRACKETS) - (text in BRACKETS.values())
+        depth += (text in BRACKETS) - (text in CLOSERS)
         goes_on = depth > 0 or (tokens and tokens[-1].text in _BINDING)
         if text == "\n" and not goes_on:
             tokens.append(Token("newline", text, source, match.start()))
@@ -125,10 +132,10 @@ class _Parser(Cursor):
         while True:
             while self.next.text in (",", ";", ":", "\n"):
                 self.take()
-            if self.next.kind == "end" or self.next.text in BRACKETS.values():
+            if self.next.kind == "end" or self.next.text in CLOSERS:
                 return found
             found.append(self.term(0))
-            if self.next.text not in ("", ",", ";", ":", "\n", *BRACKETS.values()):
+            if self.next.text not in ("", ",", ";", ":", "\n", *CLOSERS):
                 raise self.unexpected()
 
     def term(self, least: int) -> Term:

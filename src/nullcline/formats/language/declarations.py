@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from nullcline.formats.draft import duplicate
 from nullcline.formats.language.statements import Assignment, Differential, Statements
-from nullcline.model.errors import InputError
 from nullcline.model.formulas.functions import BUILT_IN
 from nullcline.model.formulas.scope import PI, Scope
 from nullcline.model.formulas.tokens import Token
@@ -47,14 +47,6 @@ def declare(statements: Statements) -> Declarations:
     )
     scope = replace(scope, declared=scope.declared | _assumed(statements, scope))
     return Declarations(scope, subjects, plain, functions)
-
-
-def duplicate(token: Token, earlier: Token, what: str) -> InputError:
-    earlier, token = sorted([earlier, token], key=lambda t: t.offset)
-    return token.error(
-        f"{what} is given twice, here and on line {earlier.place.line}.",
-        "Remove one of them.",
-    )
 
 
 def _formulas(statements: Statements) -> Iterator[list[Token]]:

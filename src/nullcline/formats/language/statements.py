@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from nullcline.model.formulas.applications import is_zero
+from nullcline.model.formulas import tree
 from nullcline.model.formulas.derivatives import fuse_leibniz, fuse_primes
-from nullcline.model.formulas.parser import COMPARISONS
 from nullcline.model.formulas.tokens import (
     BRACKETS,
     CLOSERS,
+    COMPARISONS,
     Token,
+    is_zero,
+    parted,
     refuse_decimal_comma,
     unclosed,
 )
@@ -27,7 +29,7 @@ class Assignment:
 
     @property
     def name(self) -> str:
-        return self.target.text + "'" * self.target.order
+        return self.target.primed
 
 
 @dataclass(frozen=True)
@@ -120,17 +122,13 @@ def _has_keyword(statement: list[Token], word: str) -> bool:
 
 def _parts(tokens: list[Token], separator: str) -> list[list[Token]]:
     """The runs of tokens between separators outside brackets, none of them empty."""
-    parts: list[list[Token]] = [[]]
-    depth = 0
-    for index, token in enumerate(tokens):
-        depth += (token.text in BRACKETS) - (token.text in CLOSERS)
-        if depth or token.text != separator:
-            parts[-1].append(token)
-        elif not parts[-1] or index == len(tokens) - 1:
-            side = "after" if parts[-1] else "before"
-            raise token.error(f"Something is missing {side} this {separator}", "Fill it in.")
-        else:
-            parts.append([])
+    parts = parted(tokens, separator)
+    if [] in parts:
+        empty = parts.index([])
+        last = empty == len(parts) - 1
+        token = tokens[-1 if last else sum(map(len, parts[:empty])) + empty]
+        side = "after" if last else "before"
+        raise token.error(f"Something is missing {side} this {separator}", "Fill it in.")
     return parts
 
 
@@ -178,11 +176,11 @@ def _equality(statement: list[Token], statements: Statements) -> None:
             if not is_zero(left[2]):
                 raise left[2].error(
                     "A start is given at time 0.",
-                    f"Write {target.text}{chr(39) * target.order}(0), and count time from there.",
+                    f"Write {target.primed}(0), and count time from there.",
                 )
             statements.starts.append(Assignment(target, right))
         elif applied and len(left) == 4 and target.kind == "derivative" and left[2].kind == "name":
-            time = target.detail or ("" if left[2].text == "t" else left[2].text)
+            time = target.detail or tree.by(left[2].text)
             statements.equations.append(Differential([replace(target, detail=time)], right))
         elif any(token.kind == "derivative" for token in left):
             statements.equations.append(Differential(left, right))

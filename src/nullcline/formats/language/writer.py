@@ -39,10 +39,7 @@ def _needing_declaration(model: Model) -> list[str]:
     nodes = [node for equation in model.equations for node in tree.walk(equation.right)]
     raised = {node.base for node in nodes if isinstance(node, tree.Power)}
     free = dict.fromkeys([*model.missing, *sorted(names_in(model.definitions.values()))])
-    calls = (e.left for e in model.equations if isinstance(e.left, tree.Call))
-    arguments = {
-        part.name for call in calls for part in call.arguments if isinstance(part, tree.Name)
-    }
+    arguments = {n for e in model.equations if e.kind == "function" for n in tree.names(e.left)}
     needing: list[str] = []
     # Declaring one name can make another look like a product.
     while True:

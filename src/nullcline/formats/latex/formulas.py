@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from nullcline.formats.draft import NO_OTHERWISE
+from nullcline.formats.building import NO_OTHERWISE
 from nullcline.formats.latex.lexemes import Lexeme
 from nullcline.formats.latex.rows import CLOSERS, GAPS, OPENERS, OPERATORS, RELATIONS
-from nullcline.formats.latex.symbols import Cursor, is_symbol, symbol
+from nullcline.formats.latex.symbols import LexemeCursor, is_symbol, symbol
 from nullcline.formats.unsupported import Feature, unsupported
 from nullcline.model.formulas import limits
 from nullcline.model.formulas.derivatives import fuse_leibniz
@@ -59,7 +59,7 @@ class Translator:
     _depth: int = 0
 
     def tokens(self, lexemes: list[Lexeme]) -> list[Token]:
-        cursor = Cursor(lexemes, self.source)
+        cursor = LexemeCursor(lexemes, self.source)
         self._depth += 1
         if self._depth > limits.NESTING:
             raise limits.too_deep().at(cursor.at().place)
@@ -75,7 +75,7 @@ class Translator:
         self._depth -= 1
         return tokens
 
-    def _next(self, cursor: Cursor, before: list[Token]) -> list[Token]:
+    def _next(self, cursor: LexemeCursor, before: list[Token]) -> list[Token]:
         text, at = cursor.peek(), cursor.at()
         if number := re.match(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?", cursor.run()):
             cursor.skip(len(number[0]))
@@ -93,7 +93,7 @@ class Translator:
                 return _spell(token.text, at)
             if token.text in BUILT_IN and not token.order:
                 return self._applied(token.text, at, cursor)
-            return [replace(token, spaced=False)]
+            return [token]
         if text == "{":
             inner = cursor.group()
             tokens = self.tokens(inner)
@@ -128,7 +128,7 @@ class Translator:
         shown = f"\\text{{{lexeme.detail}}}" if text == "\\text" else text
         raise at.error(f"{shown} cannot be read in an equation.", _ADVICE.get(text, advice))
 
-    def _function(self, cursor: Cursor) -> str:
+    def _function(self, cursor: LexemeCursor) -> str:
         """Take the name of a function, written as a command or as bare letters before a bracket."""
         if cursor.peek().startswith("\\") and cursor.peek()[1:] in BUILT_IN - {"sqrt"}:
             return cursor.take().text[1:]
@@ -138,7 +138,7 @@ class Translator:
             return bare[1]
         return ""
 
-    def _applied(self, name: str, at: Token, cursor: Cursor) -> list[Token]:
+    def _applied(self, name: str, at: Token, cursor: LexemeCursor) -> list[Token]:
         if name == "log" and cursor.peek() == "_":
             cursor.take()
             name += "".join(lexeme.text for lexeme in cursor.group())
@@ -152,7 +152,7 @@ class Translator:
             tokens += _wrapped(self.tokens(cursor.group()), at)
         return tokens
 
-    def _exponent(self, cursor: Cursor, at: Token) -> list[Token]:
+    def _exponent(self, cursor: LexemeCursor, at: Token) -> list[Token]:
         return _wrapped(self.tokens(cursor.group()), at)
 
     def _fraction(self, above: list[Token], below: list[Token], at: Token) -> list[Token]:
@@ -171,7 +171,7 @@ class Translator:
                 )
         return _wrapped([*_wrapped(above, at), *_spell("/", at), *_wrapped(below, at)], at)
 
-    def _root(self, cursor: Cursor, at: Token) -> list[Token]:
+    def _root(self, cursor: LexemeCursor, at: Token) -> list[Token]:
         degree: list[Lexeme] = []
         if cursor.peek() == "[":
             cursor.take()

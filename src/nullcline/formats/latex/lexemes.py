@@ -90,7 +90,7 @@ def scan(source: Source) -> Scanned:
                 lexemes.append(Lexeme("\\" + match["edge"], first, detail=match["environment"]))
         elif outside and fenced:
             if match[0] == "=":
-                raise Token("operator", "=", source, first).error(
+                raise source.at(first).error(
                     "This = is outside the mathematics.", "Put its equation between $ signs."
                 )
         elif match["words"] is not None:

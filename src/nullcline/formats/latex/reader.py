@@ -9,7 +9,7 @@ from nullcline.formats.latex.lexemes import scan
 from nullcline.formats.latex.rows import statements
 from nullcline.model.formulas.derivatives import fuse_leibniz
 from nullcline.model.formulas.functions import BUILT_IN
-from nullcline.model.formulas.tokens import BRACKETS, CLOSERS, Source, Token, closing
+from nullcline.model.formulas.tokens import Source, Token, closing, parted
 from nullcline.model.model import Model
 
 _INEQUALITIES = ("<", "<=", ">", ">=", "!=")
@@ -22,8 +22,9 @@ def read_latex(source: Source) -> Model:
     translator = Translator(source, notes.append, concentrations)
     rows = [translator.tokens(row) for row in statements(scanned.lexemes, source, notes.append)]
     rows = [row for row in rows if row]
-    defined = {sides[0][0].text for sides in map(_sides, rows) if len(sides) == 2 and sides[0]}
-    states = {token.text for row in rows for token in _derivatives(_sides(row)[0])}
+    equalities = [parted(row, "=") for row in rows]
+    defined = {sides[0][0].text for sides in equalities if len(sides) == 2 and sides[0]}
+    states = {token.text for sides in equalities for token in _derivatives(sides[0])}
     tokens: list[Token] = []
     listed: list[Token] = []
     for row in rows:
@@ -42,7 +43,7 @@ def _meant(
     row: list[Token], listed: list[Token], defined: set[str], states: set[str], notes: list[str]
 ) -> list[list[Token]]:
     """The statements of the model language that one row of print stands for."""
-    sides = _sides(row)
+    sides = parted(row, "=")
     words = [token.text for token in row]
     total = [token.text for token in sides[0]]
     is_total = len(total) > 2 and set(total[::2]) <= states and set(total[1::2]) == {"+"}
@@ -75,18 +76,6 @@ def _meant(
     return [[*sides[0], row[len(sides[0])], *chosen]]
 
 
-def _sides(row: list[Token]) -> list[list[Token]]:
-    sides: list[list[Token]] = [[]]
-    depth = 0
-    for token in row:
-        depth += (token.text in BRACKETS) - (token.text in CLOSERS)
-        if token.text == "=" and not depth:
-            sides.append([])
-        else:
-            sides[-1].append(token)
-    return sides
-
-
 def _derivatives(side: list[Token]) -> list[Token]:
     fused = fuse_leibniz(side, lambda name, time: time in ("t", "tau"))
     return [token for token in fused if token.order]
@@ -102,8 +91,9 @@ def _is_label(side: list[Token], defined: set[str]) -> bool:
 
 def _refuse_word(row: list[Token]) -> None:
     """Refuse prey' = …, which would otherwise be the product p r e y'."""
+    first = row[0].offset
     word = re.match(
-        r"[A-Za-z]{3,}(?=(?:\(0\)|'(?:\(t\))?)?\s*&?=)", row[0].source.text[row[0].offset :][:250]
+        r"[A-Za-z]{3,}(?=(?:\(0\)|'(?:\(t\))?)?\s*&?=)", row[0].source.text[first : first + 250]
     )
     if word:
         raise row[0].error(

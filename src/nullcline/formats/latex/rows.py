@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from nullcline.formats.latex.lexemes import BREAK, Lexeme
-from nullcline.model.formulas.tokens import Source, Token
+from nullcline.model.formulas.tokens import Source
 
 RELATIONS = {
     **dict.fromkeys(["=", "\\equiv", "\\coloneqq", "\\triangleq"], "="),
@@ -83,7 +83,7 @@ def _pieces(lexemes: list[Lexeme], source: Source, note: Callable[[str], None]) 
         remark = remark and text not in ("\\\\", "\\end", BREAK)
         if remark:
             continue
-        at = Token("name", text, source, lexeme.offset)
+        at = source.at(lexeme.offset)
         last = piece.lexemes[-1].text if piece.lexemes else ""
         if text in ("\\begin", "\\end") and re.fullmatch("[pbBvV]matrix", lexeme.detail):
             raise at.error(

@@ -42,7 +42,7 @@ _SILENT = ("{", "}", "\\rm", "\\it", "\n", *_WORDS)
 
 
 @dataclass
-class Cursor:
+class LexemeCursor:
     lexemes: list[Lexeme]
     source: Source
     index: int = 0
@@ -119,7 +119,7 @@ class Cursor:
                 rows[-1].append(lexeme)
 
 
-def is_symbol(cursor: Cursor) -> bool:
+def is_symbol(cursor: LexemeCursor) -> bool:
     text = cursor.peek()
     if text == "{":
         return cursor.peek(1) in ("\\rm", "\\it") or (
@@ -128,7 +128,7 @@ def is_symbol(cursor: Cursor) -> bool:
     return _is_letter(text) or text in (*_DOTS, *_ACCENTS, *_WORDS, "\\text")
 
 
-def symbol(cursor: Cursor) -> Token:
+def symbol(cursor: LexemeCursor) -> Token:
     """Take a symbol with its accents, subscripts and primes."""
     at = cursor.at()
     name, order = _base(cursor, at)
@@ -166,13 +166,13 @@ def _is_letter(text: str) -> bool:
     return text in _LETTERS or (len(text) == 1 and text.isalpha())
 
 
-def _base(cursor: Cursor, at: Token) -> tuple[str, int]:
+def _base(cursor: LexemeCursor, at: Token) -> tuple[str, int]:
     if cursor.peek() == "{" or cursor.peek() in _WORDS:
         return _word(cursor.group(), at), 0
     first = cursor.take()
     if first.text not in (*_DOTS, *_ACCENTS):
         return _word([first], at), 0
-    inner = Cursor(cursor.group(), cursor.source)
+    inner = LexemeCursor(cursor.group(), cursor.source)
     token = symbol(inner) if is_symbol(inner) else None
     if token is None or inner.peek():
         raise at.error(
@@ -185,7 +185,7 @@ def _base(cursor: Cursor, at: Token) -> tuple[str, int]:
     return "_".join([stem, _ACCENTS[first.text], *subscripts]), token.order
 
 
-def _subscript(cursor: Cursor, at: Token) -> str:
+def _subscript(cursor: LexemeCursor, at: Token) -> str:
     cursor.take()
     lowered = cursor.group()
     written = "".join(lexeme.text for lexeme in lowered)

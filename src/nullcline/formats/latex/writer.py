@@ -1,6 +1,6 @@
 """A model to one displayed block of LaTeX."""
 
-from nullcline.formats.outline import outline, renamed, unvalued
+from nullcline.formats.outline import arranger, renamed, unvalued
 from nullcline.model.formulas import tree
 from nullcline.model.formulas.functions import BUILT_IN
 from nullcline.model.formulas.latex import as_latex
@@ -11,7 +11,7 @@ from nullcline.model.model import Model
 
 def write_latex(model: Model) -> tuple[str, dict[str, str]]:
     """The text, and the names that it uses where two of the model's would print alike."""
-    arrange = outline(model, keep_functions=True).arrange
+    arrange = arranger(model)
     relations: list[Node] = [tree.Comparison((e.left, e.right), ("=",)) for e in model.equations]
     for name, value in (*model.values.items(), *model.start.items()):
         left = tree.Name(name) if name in model.values else tree.Start(name)
@@ -39,14 +39,15 @@ def write_latex(model: Model) -> tuple[str, dict[str, str]]:
 
 
 def _distinct(model: Model, parts: list[Node]) -> dict[str, str]:
+    free = unvalued(model)
     stems = (state.rstrip("'") for state in model.states)
-    own = [model.time, *stems, *model.values, *model.definitions, *unvalued(model)]
+    own = [model.time, *stems, *model.values, *model.definitions, *free]
     taken = {latex_name(e.name) for e in model.equations if e.kind == "function"}
     taken |= {latex_name(name) for name in BUILT_IN}
-    if tree.Constant("pi") in parts or {"pi", "π"} & set(unvalued(model)):
+    if tree.Constant("pi") in parts or {"pi", "π"} & set(free):
         taken.add(latex_name("pi"))
     raised = [part.base for part in parts if isinstance(part, tree.Power)]
-    if "e" in unvalued(model) and tree.Name("e") in raised:
+    if "e" in free and tree.Name("e") in raised:
         taken.add("e")
     names = {}
     for name in dict.fromkeys(own):

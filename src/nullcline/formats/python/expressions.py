@@ -4,13 +4,18 @@ from collections.abc import Iterable, Mapping
 
 import sympy
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import BooleanAtom
 
 from nullcline.model.errors import InputError
 from nullcline.model.formulas.functions import SYMPY_FUNCTIONS
 from nullcline.model.model import Model
 from nullcline.model.numbers import Amount, exact
 
-_KNOWN = (*SYMPY_FUNCTIONS.values(), sympy.Piecewise)
+_KNOWN = (
+    *SYMPY_FUNCTIONS.values(),
+    *(sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.NumberSymbol),
+    *(sympy.Piecewise, sympy.Tuple, sympy.Rel, sympy.And, sympy.Or, sympy.Not, BooleanAtom),
+)
 
 
 def from_sympy(
@@ -22,7 +27,8 @@ def from_sympy(
 ) -> Model:
     """A model from rates by state, {x: r*x}, or from equations, [Eq(x(t).diff(t), r*x(t))].
 
-    An equation may be of any order, and must be linear in its highest derivative.
+    An equation may be of any order, and must be linear in its highest derivative. A parameter
+    whose symbol is made real, negative, nonpositive or nonnegative is assumed to be so.
     """
     if isinstance(equations, Mapping):
         given = {state: _expression(rate) for state, rate in equations.items()}
@@ -34,12 +40,25 @@ def from_sympy(
         time, rates = _solved([equations] if isinstance(equations, sympy.Basic) else equations)
     if time in rates:
         raise InputError(f"{time} cannot be both time and a state.", "Name time with time=.")
+    symbols = {symbol for rate in rates.values() for symbol in rate.free_symbols}
+    signed = [s for s in symbols if s.is_real and not s.is_positive and s.name not in rates]
+    signs = {s.name: _sign(s) for s in sorted(signed, key=str) if s.name != time}
     return Model.from_rates(
         rates,
         time=time,
         values={_name(name): value for name, value in (values or {}).items()},
         start={_name(state): value for state, value in (start or {}).items()},
+        assumptions=[sign for sign in signs.values() if sign is not None],
+        real_names=[name for name, sign in signs.items() if sign is None],
     )
+
+
+def _sign(symbol: sympy.Symbol) -> sympy.Rel | None:
+    """What a real symbol that need not be positive says of its sign."""
+    plain = sympy.Symbol(symbol.name)
+    if symbol.is_nonpositive:
+        return plain < 0 if symbol.is_negative else plain <= 0
+    return plain >= 0 if symbol.is_nonnegative else None
 
 
 def _solved(equations: Iterable[sympy.Basic]) -> tuple[str, dict[str, sympy.Expr]]:
@@ -105,7 +124,11 @@ def _plain(formula: sympy.Expr, states: set[str], time: str) -> sympy.Expr:
     own = {part: sympy.Symbol(_name(part)) for part in parts if _name(part).rstrip("'") in states}
     formula = formula.xreplace(own)
     for part in sympy.preorder_traversal(formula):
-        unknown = isinstance(part, sympy.Function) and not isinstance(part, _KNOWN)
-        if unknown or isinstance(part, sympy.Derivative | sympy.Integral | sympy.Sum):
+        if not isinstance(part, _KNOWN) or isinstance(part, sympy.Dummy):
             raise InputError(f"{part} is not supported.", "Write it out with built-in functions.")
+        if isinstance(part, sympy.Piecewise) and part.args[-1].cond is not sympy.true:
+            raise InputError(
+                f"{part} has no value where none of its conditions holds.",
+                "End it with a piece such as (0, True).",
+            )
     return formula

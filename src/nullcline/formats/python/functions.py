@@ -77,7 +77,7 @@ def _trace(
     leading = (stand_in("t"), np.array([stand_in(state) for state in states], dtype=object))
     try:
         named = {name: stand_in(name) for name in parameters}
-        result = traceable(function)(*(leading if first else leading[::-1]), **named)
+        result = traceable(function, {})(*(leading if first else leading[::-1]), **named)
         rates = [formula_of(rate) for rate in np.ravel(np.array(result, dtype=object))]
     except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError) as error:
         if isinstance(error, InputError):

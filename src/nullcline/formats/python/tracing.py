@@ -3,18 +3,18 @@
 import math
 import operator
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 import sympy
 
-from nullcline.formats.draft import double
+from nullcline.formats.building import double_value
 from nullcline.model.errors import InputError
 from nullcline.model.formulas.functions import ALIASES, SYMPY_FUNCTIONS
-from nullcline.model.formulas.lowering import Lowering
 from nullcline.model.numbers import exact
 
 _MOST_PATHS = 256
@@ -116,41 +116,42 @@ def formula_of(value: Any) -> sympy.Expr:
     if isinstance(value, Traced):
         return value.formula
     if isinstance(value, float):
-        return _CONSTANTS.get(value) or Lowering().formula(double(float(exact(value))))
+        return _CONSTANTS.get(value) or double_value(float(exact(value)))
     return exact(int(value) if isinstance(value, np.bool_) else value)
 
 
-def traceable(function: Any, seen: dict[int, Any] | None = None) -> Any:
+def traceable(function: Any, seen: dict[int, Any]) -> Any:
     """A copy of a function that sees versions of math and NumPy which accept stand-ins.
 
-    The function itself, its module and the two libraries are left as they are.
+    The function itself, its module and the two libraries are left as they are. `seen` holds the
+    copies made so far.
     """
-    seen = {} if seen is None else seen
     if not isinstance(function, FunctionType):
         return function
-    if id(function) not in seen:
-        space = dict(function.__globals__)
+    if id(function) in seen:
+        return seen[id(function)]
 
-        def adapt(value: Any) -> Any:
-            if value is math or value is np:
-                return _Library(value)
-            if isinstance(value, FunctionType) and value.__globals__ is function.__globals__:
-                return traceable(value, seen)
-            name = getattr(value, "__name__", "")
-            for library in (math, np):
-                if isinstance(name, str) and vars(library).get(name) is value:
-                    return getattr(_Library(library), name)
-            return value
+    def adapted(value: Any) -> Any:
+        if value is math or value is np:
+            return _Library(value)
+        if isinstance(value, FunctionType) and value.__globals__ is function.__globals__:
+            return traceable(value, seen)
+        name = getattr(value, "__name__", "")
+        for library in (math, np):
+            if isinstance(name, str) and vars(library).get(name) is value:
+                return getattr(_Library(library), name)
+        return value
 
-        copy = FunctionType(
-            function.__code__, space, None, function.__defaults__, function.__closure__
-        )
-        copy.__kwdefaults__ = function.__kwdefaults__
-        seen[id(function)] = copy
-        space.update(
-            {name: adapt(space[name]) for name in _names(function.__code__) if name in space}
-        )
-    return seen[id(function)]
+    space, closure = dict(function.__globals__), function.__closure__ or ()
+    cells = tuple(CellType() for _ in closure)
+    copy = FunctionType(function.__code__, space, None, function.__defaults__, cells)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    seen[id(function)] = copy
+    space |= {name: adapted(space[name]) for name in _names(function.__code__) if name in space}
+    for cell, original in zip(cells, closure, strict=True):
+        with suppress(ValueError):  # A name that is not bound yet has an empty cell.
+            cell.cell_contents = adapted(original.cell_contents)
+    return copy
 
 
 def _names(code: CodeType) -> set[str]:

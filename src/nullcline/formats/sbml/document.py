@@ -39,7 +39,7 @@ class Document:
     def _line(self, number: int) -> Token:
         index = min(max(number, 1), len(self._lines) - 1) - 1
         line = self.source.text[self._lines[index] : self._lines[index + 1]].rstrip()
-        return Token("name", "", self.source, self._lines[index] + len(line) - len(line.lstrip()))
+        return self.source.at(self._lines[index] + len(line) - len(line.lstrip()))
 
     def _screen(self, text: str) -> None:
         """Check the XML first, so that libSBML never sees an entity that names another file."""

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
-from nullcline.formats import draft
-from nullcline.formats.draft import ONE, ZERO, as_condition, as_number, chained, divided, negated
+from nullcline.formats import building
+from nullcline.formats.building import ONE, ZERO, as_condition, as_number, chained, divided, negated
 from nullcline.formats.sbml.document import Document
 from nullcline.formats.unsupported import unsupported
 from nullcline.model.errors import InputError
@@ -63,19 +63,19 @@ class Mathematics:
             for name, code in vars(document.library).items()
             if name.startswith("AST_") and not name.startswith("AST_TYPECODE")
         }
-        self._steps = 0
+        self._steps = self._last_step = 0
 
     def formula(self, ast: Any, context: Context) -> Node:
-        try:
-            return as_number(self._read(ast, context))
-        except RecursionError:
-            raise limits.too_deep().at(context.at.place) from None
-        except InputError as error:
-            raise error.at(context.at.place) from None
+        self._last_step = min(self._steps + limits.PARTS, limits.TOTAL_PARTS)
+        with context.at.blamed():
+            try:
+                return as_number(self._read(ast, context))
+            except RecursionError:
+                raise limits.too_deep() from None
 
     def _read(self, ast: Any, context: Context) -> Node:
         self._steps += 1
-        if self._steps > limits.PARTS:
+        if self._steps > self._last_step:
             raise limits.too_many_parts()
         kind = self._kinds.get(ast.getType(), "")
         if kind == "name":
@@ -103,9 +103,9 @@ class Mathematics:
         parts = [self._read(operand, context) for operand in operands]
         if kind == "piecewise":
             if len(parts) % 2 == 0:
-                self._note(draft.NO_OTHERWISE)
+                self._note(building.NO_OTHERWISE)
                 parts.append(ZERO)
-            return draft.pieces(list(zip(parts[1::2], parts[::2], strict=False)), parts[-1])
+            return building.pieces(list(zip(parts[1::2], parts[::2], strict=False)), parts[-1])
         node = _logic(kind, list(map(as_condition, parts)))
         if node := node or _arithmetic(kind, list(map(as_number, parts))):
             return node
@@ -121,14 +121,14 @@ class Mathematics:
         if len(names) != len(operands):
             raise InputError(f"{ast.getName()} takes {len(names)} arguments, not {len(operands)}.")
         arguments = {name: (part, context) for name, part in zip(names, operands, strict=True)}
-        inside = Context(context.at, context.name, context.rate_of, context.time, arguments)
+        inside = replace(context, arguments=arguments)
         return self._read(function.getBody(), inside)
 
 
 def number(value: float) -> Node:
     if not math.isfinite(value):
         raise InputError(f"{value} is not a finite number.", "Put a finite one in its place.")
-    return draft.double(value)
+    return building.double(value)
 
 
 def _number(ast: Any, kind: str) -> Node:
@@ -196,5 +196,5 @@ def _arithmetic(kind: str, parts: list[Node]) -> Node | None:
         case _, [_, _, *_] if kind in RELATIONS:
             return tree.Comparison(tuple(parts), (RELATIONS[kind],) * (len(parts) - 1))
         case ("factorial", [_]) | ("quotient" | "rem", [_, _]):
-            return draft.filled(parse_text(_FORMULAS[kind], Scope()), parts)
+            return building.filled(parse_text(_FORMULAS[kind], Scope()), parts)
     return None

@@ -9,11 +9,11 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from nullcline.formats.draft import KEYWORDS, ONE, ZERO, Draft, chained, divided, fresh
-from nullcline.formats.language.declarations import duplicate
+from nullcline.formats.building import KEYWORDS, ONE, ZERO, chained, divided, fresh
+from nullcline.formats.draft import Draft, duplicate
 from nullcline.formats.sbml.document import Document
 from nullcline.formats.sbml.mathematics import Context, Mathematics, number
-from nullcline.model.errors import InputError, suggestion
+from nullcline.model.errors import suggestion
 from nullcline.model.formulas import tree
 from nullcline.model.formulas.tokens import Source, Token
 from nullcline.model.formulas.tree import Node
@@ -42,9 +42,9 @@ class _Reader:
         initial = sbml.getListOfInitialAssignments()
         self.initial = self._targets([(given.getSymbol(), given) for given in initial])
         self.flows = self._flows()
-        self.amounts = {
-            key: self._new(f"{key}_amount") for key in self.species if self._diluted(key)
-        }
+        ruled = self.rules.keys() | self.rate_rules.keys()
+        diluted = [key for key in self.species if self._volume(key) in ruled and key not in ruled]
+        self.amounts = {key: self._new(f"{key}_amount") for key in diluted}
         self.locals: dict[str, dict[str, str]] = {}
         self.at_start: dict[str, str] = {}
         self.waiting: list[str] = []
@@ -54,10 +54,8 @@ class _Reader:
         for key in self.reactions:
             self._local_parameters(key)
         for key, element in self.elements.items():
-            try:
-                self._quantity(key, self.at(element))
-            except InputError as error:
-                raise error.at(self.at(element).place) from None
+            with (at := self.at(element)).blamed():
+                self._quantity(key, at)
             label = " ".join(element.getName().split())
             if label not in ("", key) and key not in self.reactions:
                 draft.labels[self.names[key]] = label
@@ -131,10 +129,6 @@ class _Reader:
             raise self.at(species).error(f"The compartment of {key} is not defined.")
         point = compartment.getSpatialDimensionsAsDouble() == 0
         return "" if species.getHasOnlySubstanceUnits() or point else compartment.getId()
-
-    def _diluted(self, key: str) -> bool:
-        ruled = self.rules.keys() | self.rate_rules.keys()
-        return self._volume(key) in ruled and key not in ruled
 
     def _quantity(self, key: str, at: Token) -> None:
         draft, name = self.draft, self.names[key]
@@ -264,7 +258,7 @@ class _Reader:
         rate: Node = ZERO
         state = self.amounts.get(key) or self._name(key, at).name
         if key in self.rate_rules or key in self.flows:
-            by = "" if self.draft.time == "t" else self.draft.time
+            by = tree.by(self.draft.time)
             rate = self._rate(key, at, True) if initially else tree.Derivative(state, 1, by)
         if key not in self.amounts:
             return rate

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import sympy
 
-from nullcline.formats.draft import filled, negated
+from nullcline.formats.building import filled, negated
 from nullcline.formats.outline import as_double, is_double, legal_names, outline, unvalued
 from nullcline.formats.sbml.mathematics import RELATIONS
 from nullcline.model.formulas import tree
@@ -46,7 +46,8 @@ _LACKING = {
 def write_sbml(model: Model) -> tuple[str, dict[str, str]]:
     """The text of the document, and the identifier that it uses for each of the model's names."""
     parts = outline(model, keep_functions=False)
-    names = legal_names([*model.states, *model.values, *unvalued(model), *parts.definitions])
+    own = [*model.states, *model.values, *unvalued(model), *parts.definitions]
+    names = legal_names(own)
     namespace = "http://www.sbml.org/sbml/level3/version2/core"
     root = Element("sbml", xmlns=namespace, level="3", version="2")
     body = SubElement(root, "model", {"name": _printable(model.title)} if model.title else {})
@@ -59,19 +60,15 @@ def write_sbml(model: Model) -> tuple[str, dict[str, str]]:
         math.append(_mathml(node, names))
 
     given: dict[str, sympy.Expr] = {**model.values, **model.start}
-    for name in (*model.states, *model.values, *unvalued(model), *parts.definitions):
+    for name in own:
         parameter = SubElement(parameters, "parameter", id=names[name])
         if name in model.labels:
             parameter.set("name", _printable(model.labels[name]))
         if name in given and given[name].is_number:
             parameter.set("value", as_double(given[name]))
         if name in given and not is_double(given[name]):
-            add(
-                assignments,
-                "initialAssignment",
-                {"symbol": names[name]},
-                parts.arrange(given[name]),
-            )
+            formula = parts.arrange(given[name])
+            add(assignments, "initialAssignment", {"symbol": names[name]}, formula)
         ruled = name in parts.rates or name in parts.definitions
         parameter.set("constant", "false" if ruled else "true")
     for tag, formulas in (("assignmentRule", parts.definitions), ("rateRule", parts.rates)):

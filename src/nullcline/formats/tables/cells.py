@@ -27,6 +27,8 @@ _LONGEST_SHOWN = 40
 def cell(value: object) -> Cell:
     """A cell from whatever a reader of files gives."""
     match value:
+        case str() if value.isascii() and value.isprintable():
+            return " ".join(value.split())
         case str():
             text = _INVISIBLE.sub("", _COLOR_CODES.sub("", value))
             return " ".join(unicodedata.normalize("NFC", text).split())

@@ -74,8 +74,8 @@ def read_times(
     dated = bool(_DATE_WORD.search(table.columns[column]))
     if present and all(_is_compact(value, dated) for value in present):
         return _dates(table, column, list(map(_expanded, cells)), order, [])
-    numbers = [number(v, ".") if number(v, ".") is not None else number(v, ",") for v in present]
-    serial = [n is not None and 10_000 < n < 80_000 for n in numbers]
+    numbers = [n if (n := number(v, ".")) is not None else number(v, ",") for v in present]
+    serial = [_is_serial(found) for found in numbers]
     if 2 * numbers.count(None) <= len(present) and not (dated and any(serial) and None in numbers):
         values = read_numbers(table, column, decimal, whole)
         return Times(values, "days" if dated and all(serial) else "")
@@ -84,6 +84,11 @@ def read_times(
     if all(isinstance(value, str) and _MONTH_AND_NUMBER.fullmatch(value) for value in present):
         return _dates(table, column, _months(table, column), order, [])
     return _dates(table, column, cells, order, (whole or table).cells(column))
+
+
+def _is_serial(count: float | None) -> bool:
+    """Whether a number may be a spreadsheet's count of days, from 1927 to 2119."""
+    return count is not None and 10_000 < count < 80_000
 
 
 def _is_compact(value: Cell, dated: bool) -> bool:
@@ -174,5 +179,5 @@ def _orders(spellings: set[Cell]) -> list[str]:
 def _date(value: Cell, order: str) -> datetime | None:
     serial = number(value, ".")
     if serial is not None:
-        return _EPOCH + serial * _DAY if 10_000 < serial < 80_000 else None
+        return _EPOCH + serial * _DAY if _is_serial(serial) else None
     return date(value, order)

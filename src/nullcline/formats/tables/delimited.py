@@ -45,7 +45,7 @@ def split(text: str, source: str, expected: frozenset[str]) -> tuple[list[Row], 
 
 
 def _likeliest(lines: Sequence[str], source: str, expected: frozenset[str]) -> str:
-    lines = [line[:5000] for line in lines]
+    lines = list(map(_shortened, lines))
     numeric, headed = {}, {}
     for separator in _SEPARATORS:
         rows = [row.cells for row in _rows(lines, separator, source) if len(row.cells) > 1]
@@ -53,6 +53,12 @@ def _likeliest(lines: Sequence[str], source: str, expected: frozenset[str]) -> s
         headed[separator] = min(2, max((mentions(cells, expected) for cells in rows), default=0))
     enough = max(numeric.values()) / 2
     return max(_SEPARATORS, key=lambda s: (numeric[s] >= enough, headed[s]))
+
+
+def _shortened(line: str) -> str:
+    """The beginning of a long line, not cut inside quotes."""
+    beginning = line[:5000]
+    return beginning + '"' * (beginning.count('"') % 2 if beginning != line else 0)
 
 
 def _rows(lines: Sequence[str], separator: str, source: str) -> list[Row]:

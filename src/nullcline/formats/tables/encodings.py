@@ -1,25 +1,17 @@
 """The text in the bytes of a table."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
 
+from nullcline.formats.files import STRAY, mended, wide_encoding
 from nullcline.model.errors import InputError
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("mac_roman", "cp850", "koi8_r", "cp874", "gb18030", "cp932", "euc_jp", "cp949", "big5"),
 )
-_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 100_000
 
 
@@ -31,7 +23,7 @@ def decode(data: bytes, source: str, expected: Collection[str]) -> tuple[str, li
     """
     text, notes = _unicode(data), []
     names = [unicodedata.normalize("NFC", n).casefold() for n in expected if not n.isascii()]
-    named = _page_of_names(data[:_SAMPLE], names, text or "")
+    named = _page_of_names(data[:_SAMPLE], names, text or "") if names else None
     if text is None or named:
         page = named or _code_page(data[:_SAMPLE])
         text = data.decode(page, errors="replace")
@@ -44,19 +36,17 @@ def decode(data: bytes, source: str, expected: Collection[str]) -> tuple[str, li
 
 
 def _unicode(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+    if marked := wide_encoding(data):
+        return data.decode(marked, errors="replace")
     head = data[:2000]
     for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high.count(0) > 0.6 * len(high):
             return data.decode(encoding, errors="replace")
     text = data.decode("utf-8-sig", errors="surrogateescape")
-    strays = len(_STRAY.findall(text))
+    strays = len(STRAY.findall(text))
     if strays and 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
         return None
-    # A few bytes pasted into UTF-8 come from Windows.
-    return _STRAY.sub(lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    return mended(text)
 
 
 def _page_of_names(data: bytes, names: Collection[str], as_unicode: str) -> str | None:

@@ -1,6 +1,7 @@
 """Finding the header and the data among titles, comments, units and totals."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from nullcline.formats.tables.cells import Cell, is_missing, is_value, mentions, written
@@ -64,8 +65,9 @@ def arrange(
 
 def unique(names: Sequence[str]) -> list[str]:
     """Headings that tell all columns apart, by their places if need be."""
+    counts = Counter(names)
     return [
-        name if name and names.count(name) == 1 else f"{name or 'unnamed'} (column {place})"
+        name if name and counts[name] == 1 else f"{name or 'unnamed'} (column {place})"
         for place, name in enumerate(names, 1)
     ]
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from nullcline.formats.files import read_bytes
 from nullcline.formats.tables import delimited, workbooks
 from nullcline.formats.tables.cells import cell, key, written
 from nullcline.formats.tables.encodings import decode
 from nullcline.formats.tables.layout import arrange, unique
 from nullcline.formats.tables.table import MOST_BYTES, MOST_CELLS, MOST_ROWS, Row, Table, too_large
-from nullcline.model.errors import InputError, suggestion
+from nullcline.model.errors import InputError
 
 
 def read_table(data: Any, expected: Collection[str] = (), sheet: str | None = None) -> Table:
@@ -23,7 +24,10 @@ def read_table(data: Any, expected: Collection[str] = (), sheet: str | None = No
     if not isinstance(data, str | os.PathLike):
         return _from_frame(data)
     path = Path(data)
-    content, source, keys = _bytes(path), str(path), frozenset(map(key, expected))
+    source, keys = str(path), frozenset(map(key, expected))
+    content = read_bytes(path, MOST_BYTES, "a table")
+    if len(content) > MOST_BYTES:
+        raise too_large(source)
     if content.startswith(workbooks.SIGNATURES):
         separator = None
         rows, notes = workbooks.read_sheet(content, source, sheet, keys)
@@ -34,23 +38,6 @@ def read_table(data: Any, expected: Collection[str] = (), sheet: str | None = No
         rows, separator = delimited.split(text, source, keys)
     table = arrange(rows, source, separator, keys)
     return replace(table, notes=(*notes, *table.notes))
-
-
-def _bytes(path: Path) -> bytes:
-    try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, not a file.", "Name a table inside it.")
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except FileNotFoundError:
-        near = suggestion(path.name, (other.name for other in path.parent.glob("*.*")))
-        hint = near.strip() or "Check its name and its folder."
-        raise InputError(f"There is no file {path}.", hint) from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(content) > MOST_BYTES:
-        raise too_large(str(path))
-    return content
 
 
 def _from_frame(data: Any) -> Table:

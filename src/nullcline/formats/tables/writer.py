@@ -19,6 +19,9 @@ def write_csv(columns: Mapping[str, Iterable[str | float]]) -> bytes:
 
 
 def _inert(value: str | float) -> str | float:
-    if not isinstance(value, str):
-        return float(value) if math.isfinite(value) else ""
-    return f"'{value}" if folded(value).lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, str):
+        return f"'{value}" if folded(value).lstrip().startswith(("=", "+", "-", "@")) else value
+    if not math.isfinite(value):
+        return ""
+    # From 1e16 on, a float is written with an exponent, and its last digits mean nothing.
+    return int(value) if value == int(value) and abs(value) < 1e16 else float(value)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from nullcline.formats.draft import as_condition, as_number, chained, negated, pieces
+from nullcline.formats.building import as_condition, as_number, chained, negated, pieces
 from nullcline.formats.unsupported import Feature, unsupported
 from nullcline.formats.xpp.lines import MOST_COPIES, Line
 from nullcline.model.errors import InputError, suggestion
@@ -66,10 +66,11 @@ def formula(line: Line, vocabulary: Vocabulary, local: Mapping[str, Node] | None
 class _Parser(Cursor):
     def __init__(self, line: Line, vocabulary: Vocabulary, local: dict[str, Node]) -> None:
         tokens = [
-            replace(
-                line.at(match.start()),
-                kind="number" if match["number"] else "name" if match["name"] else "operator",
-                text=match[0].lower(),
+            Token(
+                "number" if match["number"] else "name" if match["name"] else "operator",
+                match[0].lower(),
+                line.source,
+                line.offsets[match.start()],
                 detail=match[0],
             )
             for match in _TOKEN.finditer(line.text)
@@ -199,8 +200,7 @@ class _Parser(Cursor):
 
     def whole(self, node: Node, token: Token) -> int:
         lowering = Lowering()
-        calls = {part.function for part in tree.walk(node) if isinstance(part, tree.Call)}
-        if calls <= {"if", *(name for name, _ in FUNCTIONS.values())}:
+        if tree.calls(node) <= {"if", *(name for name, _ in FUNCTIONS.values())}:
             value, numbers = lowering.formula(as_number(node)), self.vocabulary.numbers
             known = [symbol for symbol in value.free_symbols if symbol.name in numbers]
             value = substitute(value, {s: lowering.formula(numbers[s.name]) for s in known})

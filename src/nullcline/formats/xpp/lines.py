@@ -23,7 +23,7 @@ class Line:
     from_array: bool = False
 
     def at(self, index: int = 0) -> Token:
-        return Token("name", "", self.source, self.offsets[min(index, len(self.offsets) - 1)])
+        return self.source.at(self.offsets[min(index, len(self.offsets) - 1)])
 
     def cut(self, first: int, end: int | None = None) -> "Line":
         offsets = self.offsets[first:end] or self.offsets[-1:]
@@ -41,10 +41,7 @@ def statements(source: Source) -> Iterator[Line]:
     for line in _expanded(_joined(source)):
         size += len(line.text)
         if size > limits.CHARACTERS:
-            raise line.at().error(
-                f"With its arrays written out, this is past the size limit of "
-                f"{limits.CHARACTERS:,} characters."
-            )
+            raise limits.too_long("With its arrays written out, this").at(line.at().place)
         yield line
 
 
@@ -56,9 +53,9 @@ def _joined(source: Source) -> Iterator[Line]:
         first = match.end() - len(text)
         if len(offsets) + len(text) > limits.PASTED:
             problem = f"This line is past the limit of {limits.PASTED:,} characters."
-            raise Token("name", "", source, first).error(problem, "Name some of its parts.")
+            raise source.at(first).error(problem, "Name some of its parts.")
         if re.match(r"#include\s", text):
-            raise unsupported(Token("name", "", source, first), "#include", "other files")
+            raise unsupported(source.at(first), "#include", "other files")
         if re.match(r'"|%(?!\s*\[|\s*$)', text):
             continue
         text = re.sub(r"#.*|\x1a", "", text).rstrip()

@@ -3,8 +3,8 @@
 import math
 import re
 
-from nullcline.formats.draft import KEYWORDS, ZERO, Draft, chained, double, fresh
-from nullcline.formats.language.declarations import duplicate
+from nullcline.formats.building import KEYWORDS, ZERO, chained, double, fresh
+from nullcline.formats.draft import Draft, duplicate, no_equation
 from nullcline.formats.unsupported import unsupported
 from nullcline.formats.xpp.declarations import Declarations, Given, declarations
 from nullcline.formats.xpp.formulas import NUMBER, Vocabulary, formula
@@ -22,10 +22,7 @@ def read_xpp(source: Source, chosen: str = "") -> Model:
     """The model in an .ode file, with the values of its set named `chosen`, if one is."""
     found = declarations(source)
     if not found.rates:
-        raise InputError(
-            f"{source.name or 'The text'} has no differential equation.",
-            "Write one for each state, such as x'=r*x*(1-x).",
-        )
+        raise no_equation(source, "x'=r*x*(1-x)")
     return _Reader(found, source, chosen).model()
 
 
@@ -130,9 +127,7 @@ class _Reader:
         for given in self.found.fixed:
             name, body = self.names[given.key], formula(given.body, self.vocabulary)
             later.remove(name)
-            if early := sorted(
-                {p.name for p in tree.walk(body) if isinstance(p, tree.Name)} & later
-            ):
+            if early := sorted(tree.names(body) & later):
                 self.draft.note(
                     f"{name} uses {listing(early)} from further down; XPPAUT would take the value "
                     "left from its step before, and here the current one is taken"
@@ -141,13 +136,10 @@ class _Reader:
 
     def _function(self, given: Given) -> None:
         # In the model language f(t) is a quantity, not a function, so that argument is renamed.
-        taken = {*self.names.values(), *given.arguments}
-        local = {
-            word.lower(): fresh("s" if word == "t" else word, taken)
-            if word == "t" or word in KEYWORDS
-            else word
-            for word in given.arguments
-        }
+        local = {word.lower(): word for word in given.arguments}
+        for word in {"t", *KEYWORDS}.intersection(given.arguments):
+            taken = {*self.names.values(), *given.arguments}
+            local[word] = fresh("s" if word == "t" else word, taken)
         numbered = {f"arg{count}": name for count, name in enumerate(local.values(), 1)}
         meanings = {key: tree.Name(name) for key, name in (numbered | local).items()}
         body = formula(given.body, self.vocabulary, meanings)
@@ -202,4 +194,4 @@ class _Reader:
 
 def _title(source: Source) -> str:
     first = source.text.lstrip().partition("\n")[0]
-    return first.strip('#%" \t') if re.match(r'[#"]|%(?!\[)', first) else ""
+    return first.strip('#%" \t').strip() if re.match(r'[#"]|%(?!\[)', first) else ""

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from nullcline.formats.draft import filled
+from nullcline.formats.building import filled
 from nullcline.formats.outline import (
     as_double,
     is_double,
@@ -74,9 +74,7 @@ def write_xpp(model: Model) -> tuple[str, dict[str, str]]:
     # XPPAUT works out a derived value (!) only from parameters and other derived values.
     constants = set(model.values)
     for name, body in parts.definitions.items():
-        used = {p.name for p in tree.walk(body) if isinstance(p, tree.Name)}
-        called = any(isinstance(p, tree.Call) and p.function in calls for p in tree.walk(body))
-        if used <= constants and not called:
+        if tree.names(body) <= constants and calls.keys().isdisjoint(tree.calls(body)):
             constants.add(name)
         lines.append(f"{'!' * (name in constants)}{names[name]}={text(body)}")
     lines += [

@@ -6,11 +6,7 @@ from nullcline.model.errors import suggestion
 from nullcline.model.formulas.functions import BUILT_IN, argument_counts
 from nullcline.model.formulas.names import LETTER
 from nullcline.model.formulas.scope import PI, Scope
-from nullcline.model.formulas.tokens import Token, closing
-
-
-def is_zero(token: Token) -> bool:
-    return token.kind == "number" and not token.text.strip("0.")
+from nullcline.model.formulas.tokens import Token, closing, is_zero, parted
 
 
 def moment(
@@ -60,7 +56,9 @@ def check_multiplication(token: Token, tokens: list[Token], bracket: int, scope:
                 f"{name} is a constant, but {name}({time}) looks like a function of time.",
                 f"Write {name} for the constant, or {name}*{time} for the product.",
             )
-    elif len(inside) == 1 or _has_comma(inside) or not LETTER.fullmatch(name.partition("_")[0]):
+    elif (
+        len(inside) == 1 or parted(inside, ",")[1:] or not LETTER.fullmatch(name.partition("_")[0])
+    ):
         near = suggestion(name, [*BUILT_IN, *scope.functions]) if len(name) > 2 else ""
         raise token.error(
             f"There is no function {name}.", f"{near}Define it as in {name}(u) = u^2. {multiply}"
@@ -78,12 +76,3 @@ def check_arguments(function: Token, given: int, scope: Scope) -> None:
             f"{name} takes {wanted} argument{'s' * (wanted != '1')}, not {given}.",
             hint or "Commas part the arguments, and a decimal has a point.",
         )
-
-
-def _has_comma(tokens: list[Token]) -> bool:
-    depth = 0
-    for token in tokens:
-        depth += (token.text in "([{") - (token.text in ")]}")
-        if token.text == "," and depth == 0:
-            return True
-    return False

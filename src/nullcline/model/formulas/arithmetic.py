@@ -13,6 +13,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import limits
+from nullcline.model.formulas.functions import SYMPY_FUNCTIONS
 
 _LARGEST = 10**limits.MAGNITUDE
 _LONGEST = 10**limits.DIGITS
@@ -21,12 +22,11 @@ _NEARLY_NOTHING = sympy.Rational(1, 10**limits.NEARNESS)
 _NOT_NUMBERS = frozenset([sympy.zoo, sympy.nan, sympy.oo, -sympy.oo])
 
 
+@lru_cache(maxsize=1024)
 def decimal(digits: str) -> sympy.Rational:
     """The exact value of a decimal such as 2.5e-3."""
     mantissa, _, exponent = digits.lower().partition("e")
-    if len(mantissa) > limits.DIGITS or len(exponent) > 6:
-        raise limits.too_many_digits()
-    if abs(int(exponent or 0)) > limits.DIGITS:
+    if len(exponent) > 6 or max(len(mantissa), abs(int(exponent or 0))) > limits.DIGITS:
         raise limits.too_many_digits()
     return checked(sympy.Rational(*Fraction(digits).as_integer_ratio()))
 
@@ -137,8 +137,12 @@ def _choose(cases: sympy.Piecewise, visit: Callable[[sympy.Basic], sympy.Basic])
 
 
 def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
+    if operation in (sympy.Add, sympy.Mul):
+        return operation(*arguments)
     if operation is sympy.Pow:
         return _power(*arguments)
+    if operation in (sympy.floor, sympy.ceiling) and arguments[0].is_number:
+        return _floor(arguments[0]) if operation is sympy.floor else -_floor(-arguments[0])
     if operation is sympy.exp:
         # SymPy turns exp(n*log(b)) into b^n.
         for term in sympy.Add.make_args(arguments[0]):
@@ -151,7 +155,7 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
     if operation in (sympy.Min, sympy.Max, sympy.Mod):
         # Simplifying these compares or divides every pair of arguments.
         return operation(*arguments, evaluate=all(part.is_number for part in arguments))
-    if issubclass(operation, HyperbolicFunction) and arguments[0].has(HyperbolicFunction):
+    if len(arguments) == 1 and _nests_hyperbolic_functions(operation, arguments[0]):
         # Asking whether the argument is zero takes time that grows exponentially with its depth.
         return operation(*arguments, evaluate=False)
     result = operation(*arguments)
@@ -163,8 +167,27 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
     return result
 
 
+def _nests_hyperbolic_functions(function: type, argument: sympy.Basic) -> bool:
+    """Whether function(argument) holds one hyperbolic function inside another."""
+    if issubclass(function, HyperbolicFunction):
+        return bool(argument.has(HyperbolicFunction))
+    inner = argument.atoms(HyperbolicFunction) if function in SYMPY_FUNCTIONS.values() else ()
+    return any(part.args[0].has(HyperbolicFunction) for part in inner)
+
+
+def _floor(constant: sympy.Expr) -> sympy.Expr:
+    # SymPy rounds in floating point, and so takes floor(cos(1e-200)) to be 1.
+    whole = sympy.floor(constant)
+    rest = constant - whole
+    if whole.is_Integer and (rest - 1).is_negative and (rest.is_positive or rest.simplify() == 0):
+        return whole
+    raise InputError(
+        "This rounds a constant that cannot be told from a whole number.", "Write the result."
+    )
+
+
 def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
-    if base in (0, 1, -1):
+    if exponent is sympy.S.NegativeOne or base in (0, 1, -1):
         return base**exponent
     coefficient, rest = base.as_coeff_Mul()
     if exponent.is_number and abs(exponent.evalf(15)) > limits.EXPONENT:

@@ -41,7 +41,7 @@ def fuse_leibniz(tokens: list[Token], accept: Callable[[str, str], bool]) -> lis
     while index < len(tokens):
         token, length = tokens[index], 1
         if token.kind == "name" and token.text.startswith("d"):
-            text = " ".join(t.text + "'" * t.order for t in tokens[index : index + _LONGEST])
+            text = " ".join(t.primed for t in tokens[index : index + _LONGEST])
             match = _LEIBNIZ[0].match(text) or _LEIBNIZ[1].match(text)
             if match and accept(name := match["name"] or match["bracketed"], match["time"]):
                 above, below = (int((match[g] or "1").strip("^() ")) for g in ("above", "below"))
@@ -59,8 +59,5 @@ def fuse_leibniz(tokens: list[Token], accept: Callable[[str, str], bool]) -> lis
 
 def _derivative(token: Token, name: str, order: int, time: str = "") -> Token:
     if order > limits.ORDER:
-        raise token.error(
-            f"The order of this derivative is past the limit of {limits.ORDER}.",
-            "Write a system of first-order equations.",
-        )
+        raise limits.too_high_an_order().at(token.place)
     return replace(token, kind="derivative", text=name, order=order, detail=time)

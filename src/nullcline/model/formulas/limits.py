@@ -17,6 +17,24 @@ TOTAL_PARTS = 2_000_000
 DEPTH = 3 * NESTING + 10  # one bracket can hold a sum of products of calls
 
 
+def too_long(what: str) -> InputError:
+    return InputError(
+        f"{what} is past the size limit of {CHARACTERS:,} characters.",
+        "Check that it is a model, and not data or output.",
+    )
+
+
+def too_long_a_name() -> InputError:
+    return InputError(f"This name is past the limit of {NAME_LENGTH} characters.", "Shorten it.")
+
+
+def too_high_an_order() -> InputError:
+    return InputError(
+        f"The order of this derivative is past the limit of {ORDER}.",
+        "Write a system of first-order equations.",
+    )
+
+
 def too_deep() -> InputError:
     return InputError(
         f"This formula is nested past the limit of {NESTING} levels.",

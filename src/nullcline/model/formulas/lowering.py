@@ -1,7 +1,7 @@
 """A tree to SymPy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy
 
@@ -41,10 +41,10 @@ class Lowering:
     functions: Mapping[str, Function] = field(default_factory=dict)
     sums: dict[sympy.Expr, tuple[sympy.Expr, ...]] = field(default_factory=dict)
     """The terms of each sum that was met, in the order in which they were written."""
+    decimals: set[sympy.Expr] = field(default_factory=set)
+    """The numbers that were met written as decimals."""
     _gauge: Gauge = field(default_factory=Gauge)
     _local: Mapping[str, sympy.Symbol] = field(default_factory=dict)
-    numbers: set[sympy.Expr] = field(default_factory=set)
-    """The numbers that were met written as decimals."""
 
     def formula(self, node: Node) -> sympy.Expr:
         return self._placed(node, condition=False, whole=True)
@@ -55,7 +55,7 @@ class Lowering:
     def function(self, name: str, arguments: tuple[str, ...], body: Node) -> Function:
         # No name that the user can type has a colon, so an argument captures nothing.
         local = {argument: sympy.Symbol(f"{name}:{argument}") for argument in arguments}
-        inside = Lowering(self.functions, self.sums, self._gauge, local, self.numbers)
+        inside = replace(self, _local=local)
         return Function(tuple(local.values()), inside.formula(body))
 
     def _placed(self, node: Node, condition: bool = False, whole: bool = False) -> sympy.Basic:
@@ -76,14 +76,14 @@ class Lowering:
     def _lower(self, node: Node) -> sympy.Basic:
         match node:
             case tree.Number(digits):
-                self.numbers.add(number := decimal(digits))
+                self.decimals.add(number := decimal(digits))
                 return number
             case tree.Name(name):
                 return self._local.get(name) or sympy.Symbol(name)
             case tree.Constant(name):
                 return _CONSTANTS[name]
-            case tree.Derivative(name, order):
-                return sympy.Symbol(name + "'" * order)
+            case tree.Derivative():
+                return sympy.Symbol(node.primed)
             case tree.Start(state):
                 return start_symbol(state)
             case tree.Sum(terms):

@@ -20,6 +20,8 @@ _LOOKALIKES = {
 _GREEK = "|".join(sorted(GREEK, key=lambda name: (-len(name), name)))
 LETTER = re.compile(rf"(?:{_GREEK}|[^\W\d_₀-₉])(?:_?[0-9₀-₉]+)?")
 """One letter or Greek name, and any digits after it."""
+_START = re.compile(r"([^(]+)\(0\)(?: \[(.+)\])?")
+"""The start of a state, perhaps in one experiment: I(0), or N(0) [flask A]."""
 _SUBSCRIPTS = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
 
 
@@ -33,7 +35,8 @@ def find(name: str, names: Collection[str], role: str) -> str:
     """The one of `names` that is meant, as typed or by its plain spelling."""
     if name in names:
         return name
-    matches = [known for known in names if plain(known) == plain(name)]
+    spelling = plain(name)
+    matches = [known for known in names if plain(known) == spelling]
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -47,6 +50,9 @@ def find(name: str, names: Collection[str], role: str) -> str:
 
 def latex_name(name: str) -> str:
     """LaTeX for any name, in ASCII that pdflatex, MathML converters and mathtext all read."""
+    if start := _START.fullmatch(name):
+        experiment = rf"\,[{_word(start[2])}]" if start[2] else ""
+        return f"{latex_name(start[1])}(0){experiment}"
     stem = name.rstrip("'")
     primes = name[len(stem) :]
     stem = _SUBSCRIPTS.sub(lambda low: "_" + unicodedata.normalize("NFKC", low[0]), stem)

@@ -13,6 +13,7 @@ from nullcline.model.formulas.text import as_text
 from nullcline.model.formulas.tokens import (
     BRACKETS,
     CLOSERS,
+    COMPARISONS,
     Token,
     read_source,
     refuse_decimal_comma,
@@ -20,8 +21,6 @@ from nullcline.model.formulas.tokens import (
     unclosed,
 )
 from nullcline.model.formulas.tree import Node
-
-COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 
 
 def parse_text(text: str, scope: Scope) -> Node:
@@ -48,7 +47,7 @@ def parse_tokens(tokens: list[Token], scope: Scope) -> Node:
 class _Parser(Cursor):
     def __init__(self, tokens: list[Token], scope: Scope) -> None:
         last = tokens[-1]
-        end = min(last.offset + len(last.text) + last.order, len(last.source.text))
+        end = min(last.offset + len(last.primed), len(last.source.text))
         super().__init__([*tokens, Token("end", "", last.source, end)])
         self.scope = scope
         self.in_bars = False
@@ -166,9 +165,9 @@ class _Parser(Cursor):
         elif self.next.text == "(":
             check_multiplication(token, self.tokens, self.index, scope)
         if when == "start":
-            return tree.Start(name + "'" * token.order, token=token)
+            return tree.Start(token.primed, token=token)
         if token.kind == "derivative":
-            time = token.detail or ("" if scope.time == "t" else scope.time)
+            time = token.detail or tree.by(scope.time)
             return tree.Derivative(name, token.order, time, token=token)
         if name not in scope.declared and name in (*PI, "true", "false"):
             return tree.Constant("pi" if name in PI else name, token=token)

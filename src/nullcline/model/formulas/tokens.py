@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,6 +14,7 @@ Kind = Literal["number", "name", "operator", "primes", "derivative", "label", "n
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 CLOSERS = frozenset(BRACKETS.values())
+COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"
 _LOWERED = str.maketrans(_RAISED, "0123456789+-n")
@@ -74,6 +76,10 @@ class Source:
         line = self.text[first:].partition("\n")[0]
         return Place(self.name, self.text.count("\n", 0, offset) + 1, offset - first + 1, line)
 
+    def at(self, offset: int) -> "Token":
+        """A token that only marks this place."""
+        return Token("name", "", self, offset)
+
 
 @dataclass(frozen=True, slots=True)
 class Token:
@@ -96,17 +102,27 @@ class Token:
     def place(self) -> Place:
         return self.source.place(self.offset)
 
+    @property
+    def primed(self) -> str:
+        """A name with its primes."""
+        return self.text + "'" * self.order
+
     def error(self, problem: str, hint: str = "") -> InputError:
         return InputError(problem, hint, self.place)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Place at this token any InputError that has no place of its own."""
+        try:
+            yield
+        except InputError as error:
+            raise error.at(self.place) from None
 
 
 def read_source(text: str, name: str = "") -> Source:
     """The text with one kind of line ending, if it is within the size limit."""
     if len(text) > limits.CHARACTERS:
-        raise InputError(
-            f"{name or 'The text'} is past the size limit of {limits.CHARACTERS:,} characters.",
-            "Check that it is a model, and not data or output.",
-        )
+        raise limits.too_long(name or "The text")
     return Source(re.sub("\r\n?|[\v\f\x85\u2028\u2029]", "\n", text.lstrip("\ufeff")), name)
 
 
@@ -126,12 +142,13 @@ def tokenize(source: Source, first: int = 0, end: int | None = None) -> list[Tok
             advice = _ADVICE.get(character, "Remove it, or put # before it to make a comment.")
             problem = f"The character {shown} has no meaning here."
             raise InputError(problem, advice, source.place(offset))
-        if match.lastgroup != "space":
+        kind = match.lastgroup
+        if kind != "space":
             tokens += _tokens(match, source, spaced)
-        depth += (match[0] in BRACKETS) - (match[0] in CLOSERS)
-        if depth > limits.NESTING:
-            raise limits.too_deep().at(source.place(offset))
-        offset, spaced = match.end(), match.lastgroup in ("space", "newline")
+            depth += (match[0] in BRACKETS) - (match[0] in CLOSERS)
+            if depth > limits.NESTING:
+                raise limits.too_deep().at(source.place(offset))
+        offset, spaced = match.end(), kind in ("space", "newline")
     return tokens
 
 
@@ -171,9 +188,7 @@ def _spelled_out(text: str, source: Source, offset: int) -> Iterator[Token]:
 
 def _name(token: Token) -> Iterator[Token]:
     if len(token.text) > limits.NAME_LENGTH:
-        raise token.error(
-            f"This name is past the limit of {limits.NAME_LENGTH} characters.", "Shorten it."
-        )
+        raise limits.too_long_a_name().at(token.place)
     if token.text in ("and", "or", "not"):
         yield replace(token, kind="operator")
     elif token.text.isascii():
@@ -188,6 +203,23 @@ def _name(token: Token) -> Iterator[Token]:
         yield replace(token, kind="primes", text="'", spaced=False, order=_DOTS[dots])
     else:
         yield replace(token, text=unicodedata.normalize("NFC", token.text))
+
+
+def is_zero(token: Token) -> bool:
+    return token.kind == "number" and not token.text.strip("0.")
+
+
+def parted(tokens: list[Token], separator: str) -> list[list[Token]]:
+    """The runs of tokens between the separators that stand outside brackets."""
+    parts: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens:
+        depth += (token.text in BRACKETS) - (token.text in CLOSERS)
+        if depth or token.text != separator:
+            parts[-1].append(token)
+        else:
+            parts.append([])
+    return parts
 
 
 def closing(tokens: list[Token], opening: int) -> int:

@@ -38,6 +38,10 @@ class Derivative(Node):
     order: int
     time: str = ""
 
+    @property
+    def primed(self) -> str:
+        return self.name + "'" * self.order
+
 
 @dataclass(frozen=True)
 class Start(Node):
@@ -88,6 +92,11 @@ class Logic(Node):
     operands: tuple[Node, ...]
 
 
+def by(time: str) -> str:
+    """The `time` of a derivative whose form is open: primes serve for t, and dx/ds for others."""
+    return "" if time == "t" else time
+
+
 def is_condition(node: Node) -> bool:
     truth = isinstance(node, Constant) and node.name in ("true", "false")
     return truth or isinstance(node, Comparison | Logic)
@@ -100,17 +109,26 @@ def product(factors: list[tuple[str, Node]]) -> Node:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """The node and every node inside it."""
+    """The node and every node inside it, from left to right."""
     waiting = [node]
     while waiting:
         yield (node := waiting.pop())
         match node:
             case Sum(parts) | Product(parts):
-                waiting += (part for _, part in parts)
+                waiting += (part for _, part in reversed(parts))
             case Power(base, exponent):
-                waiting += (base, exponent)
+                waiting += (exponent, base)
             case Call(_, inner) | Comparison(inner) | Logic(_, inner):
-                waiting += inner
+                waiting += reversed(inner)
+
+
+def names(node: Node) -> set[str]:
+    return {part.name for part in walk(node) if isinstance(part, Name)}
+
+
+def calls(node: Node) -> set[str]:
+    """The functions that a formula calls."""
+    return {part.function for part in walk(node) if isinstance(part, Call)}
 
 
 def rewrite(node: Node, change: Callable[[Node], Node | None]) -> Node:
