@@ -11,7 +11,7 @@ from typing import Any
 import flint
 
 from nullcline.algebra.budget import checkpoint
-from nullcline.algebra.numbers import precisions
+from nullcline.algebra.numbers import precisions, real_roots
 from nullcline.algebra.polynomials import Polynomial, factors, occurring
 from nullcline.algebra.quotients import afford, coefficients, resultant, univariate
 
@@ -128,7 +128,7 @@ def between_roots(polynomials: Sequence[Any], positive: bool) -> list[Any]:
     if not parts:
         return [flint.fmpq(1)]
     for bits in precisions():
-        roots = sorted(ends for part in parts.values() for ends in _real_roots(part, bits))
+        roots = sorted(ends for part in parts.values() for ends in _brackets(part, bits))
         gaps = [(a[1], b[0]) for a, b in itertools.pairwise(roots)]
         if all(low < high for low, high in gaps):
             break
@@ -140,14 +140,13 @@ def between_roots(polynomials: Sequence[Any], positive: bool) -> list[Any]:
     return [value for value in found if value > 0 or not positive]
 
 
-def _real_roots(polynomial: Any, bits: int) -> list[tuple[Any, Any]]:
+def _brackets(polynomial: Any, bits: int) -> list[tuple[Any, Any]]:
     if polynomial.degree() == 1:
         root = flint.fmpq(-polynomial[0], polynomial[1])
         return [(root, root)]
     afford(polynomial.degree() ** 3)
     with flint.ctx.workprec(bits):
-        balls = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
-        return [(ball.lower().fmpq(), ball.upper().fmpq()) for ball in balls]
+        return [(ball.lower().fmpq(), ball.upper().fmpq()) for ball in real_roots(polynomial, bits)]
 
 
 def simplest(low: Any, high: Any) -> Any:

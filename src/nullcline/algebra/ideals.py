@@ -8,9 +8,7 @@ from typing import Any
 import flint
 
 from nullcline.algebra.budget import checkpoint
-from nullcline.algebra.polynomials import Polynomial
-
-Monomial = tuple[int, ...]
+from nullcline.algebra.polynomials import Monomial, Polynomial, raised
 
 
 class Ideal:
@@ -99,15 +97,15 @@ class Ideal:
         for monomial in standard:
             checkpoint()
             for i in range(self._count):
-                above = _raised(monomial, i)
+                above = raised(monomial, i)
                 if above not in position and not any(_divides(m, above) for m in leading):
                     position[above] = len(standard)
                     standard.append(above)
-        spare = _raised(standard[0], self._count)
+        spare = raised(standard[0], self._count)
         matrices = [flint.fmpq_mat(len(standard), len(standard)) for _ in range(self._count)]
         for (i, matrix), monomial in itertools.product(enumerate(matrices), standard):
             checkpoint()
-            product = self._context.from_dict({_raised(monomial, i): 1, spare: -1})
+            product = self._context.from_dict({raised(monomial, i): 1, spare: -1})
             terms = {tuple(map(int, m)): c for m, c in self._reduce(product).terms()}
             scale = -terms.pop(spare)
             for term, coefficient in terms.items():
@@ -154,10 +152,6 @@ def _shape(form: Any, matrices: Sequence[Any]) -> tuple[Any, list[Any]] | None:
 
 def _leading(polynomial: Any) -> Monomial:
     return tuple(map(int, polynomial.monomial(0)))
-
-
-def _raised(monomial: Monomial, index: int) -> Monomial:
-    return tuple(k + (i == index) for i, k in enumerate(monomial))
 
 
 def _divides(small: Monomial, large: Monomial) -> bool:

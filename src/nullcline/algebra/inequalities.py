@@ -8,22 +8,29 @@ from nullcline.algebra.polynomials import Ring, to_sympy
 from nullcline.algebra.signs import possible, proves
 
 
-def fixed_sign(formula: sympy.Expr, given: Sequence[sympy.Basic]) -> int | None:
-    """The sign that a formula provably has wherever `given` holds and it is not zero."""
-    relevant = _connected(given, formula.free_symbols)
-    signed = {c.lhs for c in relevant if isinstance(c, sympy.Ge | sympy.Gt) and c.rhs == 0}
+def plain_sign(formula: sympy.Expr, given: Sequence[sympy.Basic]) -> int | None:
+    """The sign that the coefficients show, if `given` says outright that no symbol is negative."""
+    signed = {c.lhs for c in given if isinstance(c, sympy.Ge | sympy.Gt) and c.rhs == 0}
     ring = Ring([formula])
     top, bottom = ring.quotient(formula)
     if top.is_zero():
         return 0
-    if signed.issuperset(ring.generators):
-        signs = [{1 if c > 0 else -1 for c in part.coeffs()} for part in (top, bottom)]
-        if all(len(found) == 1 for found in signs):
-            return signs[0].pop() * signs[1].pop()
+    above, below = ({1 if c > 0 else -1 for c in part.coeffs()} for part in (top, bottom))
+    if signed.issuperset(ring.generators) and len(above) == len(below) == 1:
+        return above.pop() * below.pop()
+    return None
+
+
+def fixed_sign(formula: sympy.Expr, given: Sequence[sympy.Basic]) -> int | None:
+    """The sign that a formula provably has wherever `given` holds and it is not zero."""
+    if (sign := plain_sign(formula, given)) is not None:
+        return sign
+    relevant = connected(given, formula.free_symbols)
     return next((sign for sign in (1, -1) if proves(sign * formula >= 0, relevant)), None)
 
 
-def _connected(given: Sequence[sympy.Basic], symbols: set[sympy.Basic]) -> list[sympy.Basic]:
+def connected(given: Sequence[sympy.Basic], symbols: set[sympy.Basic]) -> list[sympy.Basic]:
+    """The conditions that bear on some symbols, directly or through other conditions."""
     while True:
         relevant = [c for c in given if c.free_symbols & symbols]
         reached = symbols.union(*(c.free_symbols for c in relevant))

@@ -30,6 +30,23 @@ class Isolation:
     unresolved: list[Box]
 
 
+class BoxIndex:
+    """Boxes, numbered as they are added, kept so that a thousand are searched as fast as one."""
+
+    def __init__(self, dimension: int) -> None:
+        self._lows = self._highs = np.empty((0, dimension))
+
+    def add(self, box: Box) -> None:
+        self._lows = np.vstack([self._lows, [side.low for side in box]])
+        self._highs = np.vstack([self._highs, [side.high for side in box]])
+
+    def meeting(self, box: Box) -> list[int]:
+        if not len(self._lows):
+            return []
+        lows, highs = [side.low for side in box], [side.high for side in box]
+        return list(np.flatnonzero(((self._lows <= highs) & (self._highs >= lows)).all(axis=1)))
+
+
 def _point(value: float) -> Interval:
     return Interval(value, value)
 
@@ -113,7 +130,9 @@ def isolate(
     system, allowed = _System(equations, symbols), test(where, symbols)
     scales = [min(1.0, side.width) for side in region]
     roots: list[Box] = []
+    # Around each root, the wider box in which it is the only one.
     owned: list[Box] = []
+    index = BoxIndex(len(region))
     unresolved: list[Box] = []
     queue = deque([region])
     for _ in range(_MOST_BOXES):
@@ -121,7 +140,9 @@ def isolate(
             break
         checkpoint()
         box = queue.popleft()
-        if allowed(box) is False or system.excludes(box) or any(_inside(box, o) for o in owned):
+        if allowed(box) is False or system.excludes(box):
+            continue
+        if any(_inside(box, owned[k]) for k in index.meeting(box)):
             continue
         finest = [_FINEST * max(s * 1e-3, x.magnitude) for s, x in zip(scales, box, strict=True)]
         # Widening brings a solution on the edge of a box into its interior.
@@ -133,10 +154,11 @@ def isolate(
             continue
         if image and _inside(image, wide):
             root = system.tightened(image)
-            twins = [k for k, known in enumerate(roots) if overlap(root, known)]
+            twins = [k for k in index.meeting(root) if overlap(root, roots[k])]
             if not twins:
                 roots.append(root)
                 owned.append(wide)
+                index.add(wide)
             elif not any(_inside(root, owned[k]) or _inside(roots[k], wide) for k in twins):
                 unresolved.append(root)
             continue
@@ -144,8 +166,7 @@ def isolate(
         if not cuttable:
             unresolved.append(box)
             continue
-        index = max(cuttable, key=lambda i: _weight(box, i, jacobian, region))
-        queue += _halves(box, index)
+        queue += _halves(box, max(cuttable, key=lambda i: _weight(box, i, jacobian, region)))
     return Isolation(roots, [*unresolved, *queue])
 
 

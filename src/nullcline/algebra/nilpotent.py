@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.normal_forms import Series
 from nullcline.algebra.numbers import Number
+from nullcline.algebra.polynomials import raised
 
 Coefficients = list[Number]
 
@@ -52,7 +53,7 @@ def leading_terms(rates: Sequence[Series], order: int) -> Nilpotent | None:
 
 def _slope(series: Series, index: int) -> Series:
     return {
-        tuple(k - (i == index) for i, k in enumerate(powers)): value * powers[index]
+        raised(powers, index, -1): value * powers[index]
         for powers, value in series.items()
         if powers[index]
     }

@@ -8,15 +8,16 @@ and a Lyapunov function in the second, where η is the first Lyapunov quantity t
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.matrices import kernel
-from nullcline.algebra.numbers import Number, Point
-from nullcline.algebra.polynomials import Polynomial
+from nullcline.algebra.numbers import Number
+from nullcline.algebra.polynomials import Monomial, raised
 
-Monomial = tuple[int, ...]
+T = TypeVar("T")
 Series = dict[Monomial, Number]
 
 _MOST_MONOMIALS = 130
@@ -36,25 +37,26 @@ def monomials(count: int, degree: int) -> list[Monomial]:
     return [tuple(choice.count(i) for i in range(count)) for choice in choices]
 
 
-def taylor(polynomial: Polynomial, point: Point, count: int, order: int) -> Series:
-    """A polynomial around a point, in the offsets of its first `count` generators."""
+def taylor(
+    function: T, count: int, order: int, slope: Callable[[T, int], T], value: Callable[[T], Number]
+) -> Series:
+    """A function of `count` variables around a point, up to an order.
+
+    `slope` takes the derivative by one variable, and `value` evaluates at the point.
+    """
     series = {}
-    layer = {(0,) * count: polynomial}
-    for _ in range(order + 1):
-        checkpoint()
-        for powers, slope in layer.items():
-            series[powers] = point.value(slope) / math.prod(map(math.factorial, powers))
+    layer = {(0,) * count: function}
+    for degree in range(order + 1):
+        for powers, part in layer.items():
+            checkpoint()
+            series[powers] = value(part) / math.prod(map(math.factorial, powers))
         layer = {
-            _shifted(powers, i, 1): slope.derivative(i)
-            for powers, slope in layer.items()
+            raised(powers, i): derived
+            for powers, part in (layer.items() if degree < order else ())
             for i in range(count)
-            if slope.degrees()[i] > 0
+            if not any(powers[i + 1 :]) and (derived := slope(part, i)) != 0
         }
-    return {powers: value for powers, value in series.items() if value}
-
-
-def _shifted(powers: Monomial, index: int, step: int) -> Monomial:
-    return tuple(k + step * (i == index) for i, k in enumerate(powers))
+    return {powers: term for powers, term in series.items() if term}
 
 
 def _add(total: Series, powers: Monomial, value: Number) -> None:
@@ -73,7 +75,7 @@ def _change(function: Series, rates: Sequence[Series], degree: int) -> Series:
     change: Series = {}
     for (powers, value), (i, rate) in itertools.product(function.items(), enumerate(rates)):
         if powers[i]:
-            lowered, wanted = _shifted(powers, i, -1), degree - sum(powers) + 1
+            lowered, wanted = raised(powers, i, -1), degree - sum(powers) + 1
             terms = {m: c for m, c in rate.items() if sum(m) == wanted}
             for monomial, term in _product({lowered: value * powers[i]}, terms).items():
                 _add(change, monomial, term)

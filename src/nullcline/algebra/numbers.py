@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import flint
@@ -14,30 +15,36 @@ from nullcline.algebra.polynomials import Polynomial, to_sympy
 
 # Past this size a square root is no help to a reader, and slow to simplify.
 _LARGEST_RADICAND = 10**40
+_FIRST_BITS = 96
 
 
 def precisions() -> Iterator[int]:
     """Ever more bits, until the budget ends."""
     for doubling in itertools.count():
         checkpoint()
-        yield 96 << doubling
+        yield _FIRST_BITS << doubling
+
+
+def real_roots(polynomial: Any, bits: int) -> list[Any]:
+    """A ball around each real root, in rising order if the polynomial is irreducible."""
+    with flint.ctx.workprec(bits):
+        return [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 
 class Field:
-    """The rationals extended by one real root of an irreducible polynomial."""
+    """The rationals extended by one real root of an irreducible polynomial.
 
-    def __init__(self, minimal: Any, index: int = 0) -> None:
+    `roots(bits)` gives all its real roots, which flint finds together and its fields share.
+    """
+
+    def __init__(self, minimal: Any, roots: Callable[[int], list[Any]], index: int) -> None:
         self.minimal = minimal
         self.degree: int = minimal.degree()
-        self._index = index
-        self._roots: dict[int, Any] = {}
+        self._roots, self._index = roots, index
 
     def root(self, bits: int) -> Any:
-        """A ball around the root. flint lists real roots first, in rising order."""
-        if bits not in self._roots:
-            with flint.ctx.workprec(bits):
-                self._roots[bits] = self.minimal.complex_roots()[self._index][0].real
-        return self._roots[bits]
+        """A ball around the root."""
+        return self._roots(bits)[self._index]
 
     def __call__(self, value: Any) -> "Number":
         """The number that a rational, or a polynomial in the root, stands for."""
@@ -46,15 +53,15 @@ class Field:
         return Number(self, flint.fmpq_poly(value) % self.minimal)
 
 
-RATIONALS = Field(flint.fmpq_poly([0, 1]))
+RATIONALS = Field(flint.fmpq_poly([0, 1]), lambda _: [flint.arb(0)], 0)
 
 
 def real_fields(polynomial: Any) -> Iterator[Field]:
     """One field for each distinct real root of a polynomial in one variable."""
     for factor, _ in polynomial.factor()[1]:
         checkpoint()
-        count = sum(root.imag.is_zero() for root, _ in factor.complex_roots())
-        yield from (Field(factor, index) for index in range(count))
+        roots = cache(partial(real_roots, factor))
+        yield from (Field(factor, roots, index) for index in range(len(roots(_FIRST_BITS))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,9 @@ Every step divides only by a polynomial that is known not to vanish, or follows 
 polynomial in the parameters alone is taken not to vanish, and is listed as an exception.
 """
 
+import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.cells import evident_sign
@@ -84,7 +85,7 @@ class Solver:
         if not several:
             self._reduce(single, part)
             return
-        rest = [*single, *(_product(choice) for choice in several[1:])]
+        rest = [*single, *(math.prod(choice) for choice in several[1:])]
         for k, factor in enumerate(several[0]):
             self._split([factor, *rest], _without(part, several[0][:k]))
 
@@ -107,7 +108,7 @@ class Solver:
         *lower, leading = coefficients(pivot, index)
         gen, degree = pivot.context().gen(index), len(lower)
         if doubtful := [f for f in self._factors([leading]) if f not in part.nonzero]:
-            self._split([_product(doubtful), pivot - leading * gen**degree, *others], part)
+            self._split([math.prod(doubtful), pivot - leading * gen**degree, *others], part)
             part = _without(part, doubtful)
         if degree == 1:
             free = tuple(i for i in part.free if i != index)
@@ -157,18 +158,8 @@ class Solver:
         elif equations and len(part.free) > 1:
             raise Unsupported
         else:
-            minimal = equations[0] if equations else None
-            self.solutions.append(
-                Solution(part.values, part.free, part.nonzero, minimal, part.shears)
-            )
+            self.solutions.append(replace(part, minimal=equations[0] if equations else None))
 
 
 def _without(part: Solution, zeros: Sequence[Polynomial]) -> Solution:
-    return Solution(part.values, part.free, (*part.nonzero, *zeros), None, part.shears)
-
-
-def _product(polynomials: Sequence[Polynomial]) -> Polynomial:
-    total = polynomials[0]
-    for polynomial in polynomials[1:]:
-        total = total * polynomial
-    return total
+    return replace(part, nonzero=(*part.nonzero, *zeros))

@@ -11,6 +11,8 @@ from nullcline.algebra.budget import checkpoint
 
 Polynomial: TypeAlias = Any
 """A `flint.fmpq_mpoly`."""
+Monomial: TypeAlias = tuple[int, ...]
+"""The power of each generator."""
 
 
 class Ring:
@@ -135,6 +137,11 @@ def to_flint(number: sympy.Rational) -> Any:
 
 def to_sympy(number: Any) -> sympy.Rational:
     return sympy.Rational(int(number.p), int(number.q))
+
+
+def raised(monomial: Monomial, index: int, step: int = 1) -> Monomial:
+    """The monomial with one power changed by `step`."""
+    return tuple(k + step * (i == index) for i, k in enumerate(monomial))
 
 
 def occurring(polynomials: Iterable[Polynomial]) -> list[int]:

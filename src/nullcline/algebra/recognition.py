@@ -21,19 +21,23 @@ _HIGHEST_MULTIPLICITY = 6
 
 def recognize(sides: Region, equations: Sequence[sympy.Expr]) -> Values | None:
     """Simple fractions or multiples of π in the box that solve the equations exactly."""
-    options = []
-    for side in sides.values():
-        candidates = []
-        for unit, size in ((sympy.S.One, 1.0), (sympy.pi, math.pi)):
-            for largest in (1, 12, 1000):
-                ratio = Fraction(side.middle / size).limit_denominator(largest)
-                candidate = sympy.Rational(ratio.numerator, ratio.denominator) * unit
-                if abs(ratio) < 1e9 and (near := enclose(candidate, {})) and near.meets(side):
-                    candidates.append(candidate)
-                    break
-        options.append(list(dict.fromkeys(candidates)))
+    options = [_simple_numbers(side) for side in sides.values()]
     guesses = (dict(zip(sides, values, strict=True)) for values in itertools.product(*options))
     return next((g for g in guesses if all(e.xreplace(g) == 0 for e in equations)), None)
+
+
+def _simple_numbers(side: Interval) -> list[sympy.Expr]:
+    """The simplest fraction in an interval, and the simplest multiple of π, if there are any."""
+    found = []
+    for unit, size in ((sympy.S.One, 1.0), (sympy.pi, math.pi)):
+        for largest in (1, 12, 1000) if side.magnitude < 1e9 else ():
+            ratio = Fraction(side.middle / size).limit_denominator(largest)
+            if abs(ratio * size - side.middle) <= side.width + 1e-14 * side.magnitude:
+                candidate = sympy.Rational(ratio.numerator, ratio.denominator) * unit
+                if (near := enclose(candidate, {})) and near.meets(side):
+                    found.append(candidate)
+                    break
+    return list(dict.fromkeys(found))
 
 
 def clusters(boxes: Sequence[Box]) -> list[Box]:

@@ -1,6 +1,7 @@
 """Eigenvalues, with proof of the sign of each real part and of which ones are real."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -60,15 +61,17 @@ def _signed_roots(factor: Any, bits: int) -> list[Any]:
     """The roots of an irreducible polynomial, or nothing if a real part's sign does not show.
 
     A root on the imaginary axis makes the polynomial even (or λ itself), and is then the square
-    root of a negative number, whose real part comes out as an exact zero.
+    root of a negative number, whose real part comes out as an exact zero. Every quadratic is even
+    about its center, which spares flint the minutes that it takes to part two very close roots.
     """
+    center = -factor[factor.degree() - 1] / (factor.degree() * factor.leading_coefficient())
+    coefficients = factor(flint.fmpq_poly([center, 1])).coeffs()
     with flint.ctx.workprec(bits):
-        coefficients = factor.coeffs()
         if any(coefficients[1::2]):
             roots = [root for root, _ in factor.complex_roots()]
         else:
             squares = flint.fmpq_poly(coefficients[::2]).complex_roots()
-            roots = [side * _square_root(square) for square, _ in squares for side in (1, -1)]
+            roots = [center + side * _square_root(z) for z, _ in squares for side in (1, -1)]
     accurate = all(part.rel_accuracy_bits() > 53 for r in roots for part in (r.real, r.imag))
     return roots if accurate else []
 
@@ -82,7 +85,12 @@ def _square_root(square: Any) -> Any:
 
 def _eigenvalue(root: Any, exact: sympy.Expr | None = None) -> Eigenvalue:
     sign = int(root.real > 0) - int(root.real < 0)
-    return Eigenvalue(complex(float(root.real), float(root.imag)), sign, exact)
+    return Eigenvalue(complex(_rounded(root.real), _rounded(root.imag)), sign, exact)
+
+
+def _rounded(part: Any) -> float:
+    """The nearest float that keeps the sign, since callers tell a spiral from a node by it."""
+    return float(part) or math.ulp(0.0) * (int(part > 0) - int(part < 0))
 
 
 def _through_the_norm(matrix: Matrix, coefficients: Sequence[Number]) -> list[Eigenvalue]:

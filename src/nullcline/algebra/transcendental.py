@@ -14,7 +14,7 @@ from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import Box, decide, enclose
 from nullcline.algebra.families import Family, Root, Solutions, merged
 from nullcline.algebra.intervals import Interval
-from nullcline.algebra.krawczyk import isolate, overlap
+from nullcline.algebra.krawczyk import BoxIndex, isolate
 from nullcline.algebra.recognition import Region, Values, clusters, is_alone, recognize
 from nullcline.algebra.zero_sets import (
     alternatives,
@@ -49,6 +49,7 @@ class _Search:
         self.equations = equations
         self.region = region
         self.found = Solutions()
+        self.index = BoxIndex(len(region))
 
     def split_cases(self, equations: list[sympy.Expr], where: sympy.Basic) -> None:
         checkpoint()
@@ -184,9 +185,10 @@ class _Search:
             self.found.unresolved += 1
             if checks[1] is None:
                 return
-        twins = [r for r in self.found.roots if overlap([*r.box.values()], [*box.values()])]
+        twins = [self.found.roots[k] for k in self.index.meeting([*box.values()])]
         if not twins:
             self.found.roots.append(Root(box, exact, proved and None not in checks))
+            self.index.add([*box.values()])
         elif exact is None or twins[0].exact != exact:
             self.found.unresolved += 1
 

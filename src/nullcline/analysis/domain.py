@@ -1,14 +1,15 @@
 """Where states and parameters may lie."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, share, time_limit
-from nullcline.algebra.polynomials import Ring, is_small
+from nullcline.algebra.budget import OutOfTime, overtime, share, time_limit
+from nullcline.algebra.inequalities import plain_sign
+from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.signs import possible, proves
-from nullcline.algebra.zero_sets import is_undefined
+from nullcline.algebra.zero_sets import is_undefined, substituted
 from nullcline.model.model import Model
 
 
@@ -40,13 +41,16 @@ def at_values(formula: sympy.Expr, model: Model) -> sympy.Expr:
     return formula.xreplace(known_values(model))
 
 
-def parameter_conditions(model: Model) -> tuple[sympy.Basic, ...]:
-    """What holds of the parameters that have no value: positive, unless assumed otherwise."""
+def parameter_conditions(model: Model, more: Iterable[str] = ()) -> tuple[sympy.Basic, ...]:
+    """What holds of the parameters that have no value: positive, unless assumed otherwise.
+
+    `more` names others, which occur in no rate or start.
+    """
     values, states = known_values(model), set(model.variables)
     assumed = [a.xreplace(values) for a in model.assumptions if not a.free_symbols & states]
     assumed = [a for a in assumed if a.free_symbols]
     positive = []
-    for name in model.missing:
+    for name in (*model.missing, *more):
         symbol = model.symbol(name)
         own = [a for a in assumed if a.free_symbols == {symbol}]
         if name not in model.real_names and not _admits_negative(symbol, own):
@@ -67,10 +71,12 @@ def _admits_negative(symbol: sympy.Symbol, assumptions: list[sympy.Basic]) -> bo
     """Whether assumptions speak of negative values. `p < 1` does not; `p > -1` and `p < 0` do."""
     if not assumptions or set(assumptions) <= {symbol >= 0, symbol > 0}:
         return False
-    if possible([*assumptions, symbol > 0]) is False:
-        return True
-    bounded_below = possible([*assumptions, symbol < -(10**30)]) is False
-    return bounded_below and possible([*assumptions, symbol < 0]) is not False
+    # What a model means must not depend on how much of the budget is left.
+    with overtime():
+        if possible([*assumptions, symbol > 0]) is False:
+            return True
+        bounded_below = possible([*assumptions, symbol < -(10**30)]) is False
+        return bounded_below and possible([*assumptions, symbol < 0]) is not False
 
 
 def find_domain(model: Model) -> Domain:
@@ -144,21 +150,15 @@ def _crosses_zero(state: sympy.Symbol, rate: sympy.Expr, given: list[sympy.Basic
         for part in rate.atoms(sympy.log)
         if is_undefined(part.xreplace({state: sympy.S.Zero}))
     }
-    try:
-        on_edge = rate.xreplace(logs).xreplace({state: sympy.S.Zero})
-    except (TypeError, ValueError):  # `if`, `min` or `max` compares an undefined value
-        return None
+    (on_edge,) = substituted([rate.xreplace(logs)], {state: sympy.S.Zero}) or [sympy.nan]
     if on_edge == 0:
         return False
     if is_undefined(on_edge) or not is_small([on_edge]):
         return None
-    ring = Ring([on_edge])
-    signed = {c.lhs for c in given if isinstance(c, sympy.Ge | sympy.Gt) and c.rhs == 0}
     try:
-        top, bottom = ring.quotient(on_edge)
+        if plain_sign(on_edge, given) in (0, 1):
+            return False
     except ZeroDivisionError:
         return None
-    if signed.issuperset(ring.generators) and all(c > 0 for c in top.coeffs() + bottom.coeffs()):
-        return False
     relevant = [c for c in given if c.free_symbols & on_edge.free_symbols]
     return possible([on_edge < 0, *relevant])

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from nullcline.algebra.enclosure import decide, enclose
 from nullcline.algebra.families import Family, Root
 from nullcline.algebra.intervals import Interval
 from nullcline.algebra.matrices import determinant
-from nullcline.algebra.normal_forms import Series
+from nullcline.algebra.normal_forms import Series, taylor
 from nullcline.algebra.numbers import RATIONALS, Number
 from nullcline.algebra.polynomials import to_flint
 from nullcline.algebra.signs import possible, proves
@@ -35,6 +36,10 @@ from nullcline.model.calculus import derivative
 from nullcline.model.evidence import Evidence
 
 _HIGHEST_DERIVATIVE = 5
+
+
+class _Irrational(Exception):
+    """A value that the exact series needs is not a rational number."""
 
 
 def enclosed_search(system: System, region: Mapping[str, tuple[float, float]]) -> Findings:
@@ -144,45 +149,30 @@ def _from_signs(system: System, root: Root, feasible: bool) -> Verdict | None:
 
 
 def _germ(system: System, root: Root, feasible: bool) -> Germ:
-    exact = root.exact or {}
+    exact, size = root.exact or {}, len(system.variables)
+
+    def slope(formula: sympy.Expr, index: int) -> sympy.Expr:
+        return derivative(formula, system.variables[index])
+
+    def value(formula: sympy.Expr) -> Number:
+        (number,) = substituted([formula], exact) or [sympy.nan]
+        if not number.is_Rational:
+            raise _Irrational
+        return RATIONALS(to_flint(number))
 
     def series(order: int) -> tuple[list[Series], int]:
         order = min(order, _HIGHEST_DERIVATIVE)
-        rates = [_taylor(rate, exact, order) for rate in system.rates]
-        return ([] if None in rates else [r or {} for r in rates]), order
+        try:
+            return [taylor(rate, size, order, slope, value) for rate in system.rates], order
+        except _Irrational:
+            return [], order
 
     def normals() -> list[list[Number]] | None:
-        found = []
-        for face in system.faces if feasible else ():
-            bounds = enclose(face, root.box)
-            if bounds is None or bounds.holds(0):
-                slopes = [derivative(face, x).xreplace(exact) for x in system.variables]
-                if face.xreplace(exact) != 0 or not all(s.is_Rational for s in slopes):
-                    return None
-                found.append([RATIONALS(to_flint(slope)) for slope in slopes])
-        return found
+        bounds = {face: enclose(face, root.box) for face in (system.faces if feasible else ())}
+        near = [face for face, side in bounds.items() if side is None or side.holds(0)]
+        with suppress(_Irrational):
+            if not any(map(value, near)):
+                return [[value(slope(face, i)) for i in range(size)] for face in near]
+        return None
 
     return Germ(root.box, root.exact, series, normals)
-
-
-def _taylor(
-    rate: sympy.Expr, point: Mapping[sympy.Symbol, sympy.Expr], order: int
-) -> Series | None:
-    """The series of a rate around a point, if all its coefficients are rational."""
-    series, layer = {}, {(0,) * len(point): rate}
-    for degree in range(order + 1):
-        for powers, slope in layer.items():
-            checkpoint()
-            (value,) = substituted([slope], point) or [sympy.nan]
-            value /= math.prod(map(math.factorial, powers))
-            if not value.is_Rational:
-                return None
-            if value != 0:
-                series[powers] = RATIONALS(to_flint(value))
-        layer = {
-            tuple(k + (j == i) for j, k in enumerate(powers)): derivative(slope, x)
-            for powers, slope in layer.items()
-            for i, x in enumerate(point)
-            if degree < order and not any(powers[i + 1 :]) and slope.has(x)
-        }
-    return series

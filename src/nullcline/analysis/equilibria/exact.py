@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+import flint
 import numpy as np
 import sympy
 
@@ -136,12 +137,14 @@ class _Algebra:
         free = dict(zip(self.system.variables, point.coordinates, strict=False))
         exact = {x: number.formula() for x, number in free.items()}
 
+        slope = flint.fmpq_mpoly.derivative
+
         def series(order: int) -> tuple[list[Series], int]:
             # Clearing denominators changes the speed along orbits, and nothing else.
             common = math.prod((bottom for _, bottom in self.rates), start=self.ring.one)
             common *= point.value(common).sign()
             cleared = [top * (common / bottom) for top, bottom in self.rates]
-            return [taylor(rate, point, self.count, order) for rate in cleared], order
+            return [taylor(rate, self.count, order, slope, point.value) for rate in cleared], order
 
         def normals() -> list[list[Number]]:
             faces = map(self.ring.quotient, self.system.faces if feasible else ())

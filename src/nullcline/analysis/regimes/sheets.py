@@ -1,12 +1,12 @@
 """Solutions for the equilibria, and the sign of any quantity at one of them."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from functools import cache, partial
 
 import flint
 
 from nullcline.algebra.cells import Point, between_roots, evident_sign, project, varying
+from nullcline.algebra.numbers import real_roots
 from nullcline.algebra.parametric import Solution, Solver, Unsupported
 from nullcline.algebra.polynomials import Polynomial, factors, occurring
 from nullcline.algebra.quotients import Quotient, coefficients, resultant, univariate
@@ -160,15 +160,7 @@ class Roots(Sheet):
         whole = polynomial.degree() == self.minimal.degrees()[self.index]
         if not whole or polynomial.gcd(polynomial.derivative()).degree() > 0:
             raise OnBorder
-        known: dict[int, list[Any]] = {}
-
-        def roots(bits: int) -> list[Any]:
-            if bits not in known:
-                with flint.ctx.workprec(bits):
-                    known[bits] = [
-                        r.real for r, _ in polynomial.complex_roots() if r.imag.is_zero()
-                    ]
-            return known[bits]
+        roots = cache(partial(real_roots, polynomial))
 
         def sign(number: int, quantity: Quotient) -> int:
             parts = [
