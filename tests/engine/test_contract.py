@@ -8,10 +8,12 @@ import sympy as sp
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
+from nullcline.engine.choice import steppers
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import Problem, System
-from nullcline.engine.progress import STEP, begin
-from nullcline.engine.single import resume, solve
+from nullcline.engine.progress import POINT, STEP, Method, begin, record_size
+from nullcline.engine.single import solve
+from nullcline.engine.solution import Curve
 
 x, y, z, t, a = sp.symbols("x y z t a")
 LOGISTIC = [x * (1 - x)]
@@ -26,11 +28,13 @@ def test_one_step_has_order_eight_and_its_interpolant_order_seven(pose, engine):
     def errors(length):
         # A time-dependent problem bounds its steps, but not one whose clock is a state.
         problem = pose([x * sp.cos(y + 1), 1], length, atol=1e9)
-        start = np.array([1.0, 0.0])
-        progress = begin(problem, start[None])[0]
+        progress = begin(problem, np.array([[1.0, 0.0]]))[0]
         progress[STEP] = length
-        curve = resume(problem, progress, start, engine).curve
-        assert len(curve.t) == 2
+        records = np.zeros((2, record_size(2)))
+        records[0, POINT] = 1
+        assert steppers(engine)(problem, progress, Method.EXPLICIT)(records[1:]) == 1
+        curve = Curve(problem, records)
+        assert list(curve.t) == [0, length]
         times = np.array([length, 0.37 * length])
         return abs(curve(times)[:, 0] - np.exp(np.sin(times + 1) - np.sin(1)))
 

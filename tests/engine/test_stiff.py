@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 from nullcline.engine import derivatives
-from nullcline.engine.choice import stepper
+from nullcline.engine.choice import steppers
 from nullcline.engine.ensemble import solve_many
 from nullcline.engine.lowering import lower
 from nullcline.engine.problem import Problem, System
@@ -29,7 +29,7 @@ def test_one_step_has_order_five_and_its_interpolant_order_four(pose):
         progress[STEP] = length
         records = np.zeros((2, record_size(1)))
         records[0, 2] = progress[-1]
-        assert stepper("compiled", problem, progress, Method.STIFF)(records[1:]) == 1
+        assert steppers("compiled")(problem, progress, Method.STIFF)(records[1:]) == 1
         times = np.array([length, 0.37 * length])
         return abs(Curve(problem, records)(times)[:, 0] - np.exp(np.sin(times + 1)))
 

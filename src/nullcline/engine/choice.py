@@ -37,14 +37,10 @@ def choose(name: str | None) -> Engine:
     return "compiled"
 
 
-def stepper(engine: Engine, problem: Problem, progress: Array, method: Method) -> Stepper:
-    """Set a stepper to work on one row of progress."""
-    return _steppers(engine)(problem, progress, method)
-
-
 @cache
-def _steppers(engine: Engine) -> Callable[[Problem, Array, Method], Stepper]:
-    if engine == "compiled":
+def steppers(name: str | None) -> Callable[[Problem, Array, Method], Stepper]:
+    """The function with which an engine sets a stepper to work on one row of progress."""
+    if choose(name) == "compiled":
         from nullcline.engine.compiled import runner
 
         return runner.stepper

@@ -57,6 +57,8 @@ def solve_many(
     """
     states = np.asarray(starts, dtype=float)
     runs, size = states.shape
+    if size != problem.field.size:
+        raise ValueError("Each start needs one value for each of the system's states.")
     values = np.asarray(problem.parameters if parameters is None else parameters, dtype=float)
     values = np.broadcast_to(values, (runs, problem.field.parameters))
     final, ends = np.empty((runs, size)), np.empty(runs)

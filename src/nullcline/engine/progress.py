@@ -40,7 +40,7 @@ Stepper = Callable[[Array], int]
 
 def begin(problem: Problem, starts: Array) -> Array:
     """A row of progress for each start."""
-    progress = np.zeros((len(starts), STATE + starts.shape[1]))
+    progress = np.zeros((len(starts), STATE + problem.field.size))
     progress[:, STEP] = problem.first_step
     progress[:, STATE:] = starts
     return progress

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nullcline.engine import diagnosis
-from nullcline.engine.choice import Engine, choose, stepper
+from nullcline.engine.choice import steppers
 from nullcline.engine.crossing import Condition, Formula, first_time
 from nullcline.engine.outcome import Cause
 from nullcline.engine.problem import Problem
@@ -19,16 +19,16 @@ from nullcline.engine.progress import (
     LENGTH,
     POINT,
     STATE,
-    STEP,
     TIME,
     Method,
     Stepper,
+    begin,
     record_size,
     shortest_step,
 )
 from nullcline.engine.solution import Curve, Solution
 
-__all__ = ["Condition", "resume", "solve"]
+__all__ = ["Condition", "solve"]
 
 _FIRST_STORED_NUMBERS = 16_000
 _MOST_STORED_NUMBERS = 50_000_000
@@ -41,17 +41,9 @@ def solve(
 
     A `Formula` is found however briefly it holds. Any other `stop` is tested eight times a step.
     """
-    state = np.asarray(start, dtype=float)
-    progress = np.zeros(STATE + problem.field.size)
-    progress[STEP], progress[STATE:] = problem.first_step, state
-    return resume(problem, progress, state, choose(engine), stop)
-
-
-def resume(
-    problem: Problem, progress: Array, start: Array, engine: Engine, stop: Condition | None = None
-) -> Solution:
-    """Carry on, from its row of progress, a run that began at `start`."""
-    rows = progress[None]
+    starts = np.asarray(start, dtype=float)[None]
+    rows, stepper = begin(problem, starts), steppers(engine)
+    progress = rows[0]
     track = _Track(problem, progress, stop)
     method, advance = Method.EXPLICIT, None
     cause, end, stiff_from = None, None, None
@@ -67,7 +59,7 @@ def resume(
             rows[:] = diagnosis.hand_back(problem, rows, method)
             method, advance = Method.EXPLICIT, None
         elif stalled or (step < diagnosis.CREEP * abs(time) and diagnosis.at_edge(problem, rows)):
-            (found,), (ending,) = diagnosis.explain(problem, rows, start[None])
+            (found,), (ending,) = diagnosis.explain(problem, rows, starts)
             (possible,), (after,) = diagnosis.hop(problem, rows)
             if found == Cause.NO_RATES and possible and stalled:
                 track.leap(after)
@@ -85,7 +77,7 @@ def resume(
             if doubt >= ENOUGH:
                 method = Method.STIFF if method is Method.EXPLICIT else Method.EXPLICIT
                 advance, progress[DOUBT], stiff_from = None, 0, stiff_from or time
-            advance = advance or stepper(engine, problem, progress, method)
+            advance = advance or stepper(problem, progress, method)
             track.extend(advance)
 
     reached = time if track.stopped_at is None else track.stopped_at

@@ -123,4 +123,6 @@ def _start() -> "subprocess.Popen[bytes]":
         stdout=subprocess.PIPE,
         stderr=None if os.environ.get("NULLCLINE_DEBUG") else subprocess.DEVNULL,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))},
+        # Started from a notebook, it would open a console on Windows.
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
