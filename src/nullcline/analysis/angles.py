@@ -21,9 +21,10 @@ def turns(model: Model) -> dict[str, sympy.Expr]:
         return {}
     masks = {wave: sympy.Dummy() for wave in waves}
     bare = set().union(*(rate.xreplace(masks).free_symbols for rate in rates))
+    phases = [wave.args[0].xreplace(masks) for wave in waves]
     found = {}
     for name, state in zip(model.states, model.variables, strict=True):
-        speeds = [wave.args[0].diff(state) for wave in waves if wave.has(state)]
+        speeds = [phase.diff(state) for phase in phases if phase.has(state)]
         if state in bare or not speeds or not all(s.is_number and s != 0 for s in speeds):
             continue
         ratios = [speed / speeds[0] for speed in speeds]
@@ -32,14 +33,32 @@ def turns(model: Model) -> dict[str, sympy.Expr]:
     return found
 
 
+def turn_lengths(model: Model) -> Points:
+    """The turn of each state in order, and 0 for one that is no angle."""
+    found = turns(model)
+    return np.array([float(found.get(name, 0)) for name in model.states])
+
+
+def wrapped(points: Points, lengths: Points) -> Points:
+    """Points with each angle brought within half a turn of zero."""
+    angles = lengths > 0
+    whole = np.floor(points / np.where(angles, lengths, 1) + 0.5)
+    return np.where(angles, points - whole * lengths, points)
+
+
+def between_wraps(curve: Points, lengths: Points) -> list[Points]:
+    """A curve of wrapped points, cut wherever an angle jumps back by a turn."""
+    jumps = (lengths > 0) & (abs(np.diff(curve, axis=0)) > lengths / 2)
+    return np.split(curve, np.flatnonzero(jumps.any(axis=1)) + 1)
+
+
 def representatives(model: Model, points: Sequence[Points]) -> list[int]:
     """For each point, the index of the one nearest to zero among those whole turns from it."""
-    turn = turns(model)
-    periods = np.array([float(turn.get(name, 0)) for name in model.states])
+    lengths = turn_lengths(model)
     order = sorted(range(len(points)), key=lambda k: (np.abs(points[k]).sum(), -points[k].sum()))
 
     def alike(first: Points, second: Points) -> bool:
-        whole = np.round((first - second) / np.where(periods > 0, periods, np.inf))
-        return bool(np.allclose(first, second + whole * periods, 1e-9, 1e-4 * periods.max()))
+        gaps = abs(wrapped(first - second, lengths))
+        return bool((gaps <= 1e-9 * abs(first) + 1e-4 * lengths.max()).all())
 
     return [next(k for k in order if alike(point, points[k])) for point in points]

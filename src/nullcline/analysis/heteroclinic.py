@@ -1,20 +1,39 @@
-"""A run that goes round a ring of saddles, and stays longer at each on every lap."""
+"""A run that goes round a ring of saddles, and stays longer at each on every lap.
 
-from itertools import pairwise
+Near an attracting loop, each stay is a fixed multiple, at least 1, of the one a lap before, plus a
+constant. So the gains never shrink, however small they are. Near a limit cycle they die away.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from nullcline.analysis.chaos.long_run import underflow_time
 from nullcline.analysis.curves import Points, runs
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind
 from nullcline.analysis.flow import Flow
 from nullcline.analysis.simulation import Run
+from nullcline.engine.problem import Problem
+from nullcline.engine.single import solve
 
 # Of each state's range.
 _NEAR = 0.05
-# Stays on a limit cycle that passes the saddles level off. These must keep growing by a factor.
-_LAPS, _GROWTH = 3, 1.15
-_STEEP_GROWTH = 1.5
-_STRETCHES = (1, 8)
+_LONGER, _STEPS = 2000, 40_000
+_LAPS = 3
+# Runs at these tolerances agree, to this share of a stay, until their errors take over.
+_RTOLS, _AGREEMENT = (1e-10, 1e-8), 0.02
+# Of a stay: the least gain in a lap, and from one saddle to the next if there is only one lap.
+_GAIN, _STEEP_GAIN = 0.003, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class _Itinerary:
+    """When a run arrives beside which saddle. A stay lasts until the next arrival."""
+
+    times: Points
+    saddles: list[int]
+    leaves: bool
+    """Whether the run is beside no saddle in its second half."""
 
 
 def approached_saddles(run: Run, equilibria: Equilibria) -> tuple[Equilibrium, ...]:
@@ -22,52 +41,68 @@ def approached_saddles(run: Run, equilibria: Equilibria) -> tuple[Equilibrium, .
     saddles = [e for e in equilibria.feasible if e.kind is Kind.SADDLE]
     if len(saddles) < 2:
         return ()
+    fine, coarse = (_itinerary(run, saddles, rtol) for rtol in _RTOLS)
+    count = _trusted(fine, coarse)
+    order, stays = fine.saddles[:count], np.diff(fine.times[:count])
+    ring = _last_lap(order)
+    # Where both runs leave the ring together, that is no work of their errors.
+    departs = fine.leaves and count == len(fine.saddles) == len(coarse.saddles)
+    if not ring or departs or not set(fine.saddles[count:]) <= set(ring):
+        return ()
+    if not (_keeps_gaining(order, stays, ring) or _gains_steeply(stays, ring)):
+        return ()
+    first = ring.index(min(ring))
+    return tuple(saddles[index] for index in ring[first:] + ring[:first])
+
+
+def _itinerary(run: Run, saddles: list[Equilibrium], rtol: float) -> _Itinerary:
+    """That of a far longer run from the same start."""
     flow = Flow(run.model)
-    start = [run.values[name][0] for name in run.model.states]
-    for stretch in _STRETCHES:
-        path = flow.trajectory(start, stretch * run.end, max_steps=50_000)
-        visits = _visits(path.t, path.points, saddles)
-        if len({index for index, _ in visits}) < 2:
-            break
-        # The end of the run may have cut the last stay short.
-        for seen in (visits, visits[:-1]):
-            if ring := _ring(seen) or (_steep_ring(seen) if stretch > 1 else []):
-                first = ring.index(min(ring))
-                return tuple(saddles[index] for index in ring[first:] + ring[:first])
-    return ()
-
-
-def _visits(times: Points, points: Points, saddles: list[Equilibrium]) -> list[tuple[int, float]]:
-    """Each stay beside a saddle, as the saddle's index and the length of the stay."""
+    problem = Problem(flow.system, flow.parameters, _LONGER * run.end, rtol, max_steps=_STEPS)
+    solution = solve(problem, [run.values[name][0] for name in run.model.states])
+    times = solution.curve.subdivided(2)
+    times = times[times <= underflow_time(flow, solution)]
+    points = solution.curve(times)
     size = np.ptp(points, axis=0)
-    size = np.maximum(size, 1e-6 * size.max(initial=0) + 1e-300)
-    stays = []
+    size = np.maximum(size, 1e-6 * size.max() + 1e-300)
+    arrivals, last_seen = [], 0.0
     for index, saddle in enumerate(saddles):
-        near = (np.abs(points - saddle.point) < _NEAR * size).all(axis=1)
-        stays += [(a, index, times[b - 1] - times[a]) for a, b in runs(near)]
-    return [(index, float(length)) for _, index, length in sorted(stays)]
+        beyond = (abs(points - saddle.point) / size).max(axis=1) - _NEAR
+        for first, stop in runs(beyond < 0):
+            edge = [first, max(first - 1, 0)]
+            arrivals.append((float(np.interp(0, beyond[edge], times[edge])), index))
+            last_seen = max(last_seen, times[stop - 1])
+    arrivals.sort()
+    when, where = np.array([time for time, _ in arrivals]), [index for _, index in arrivals]
+    return _Itinerary(when, where, leaves=last_seen < times[-1] / 2)
 
 
-def _ring(visits: list[tuple[int, float]]) -> list[int]:
-    """The saddles of the last laps, if each stay is longer than on the lap before."""
-    for size in range(2, len(visits) // _LAPS + 1):
-        last = visits[-_LAPS * size :]
-        ring = [index for index, _ in last[:size]]
-        pairs = zip(last, last[size:], strict=False)
-        if len(set(ring)) == size and all(a == b and t > _GROWTH * s for (a, s), (b, t) in pairs):
-            return ring
-    return []
+def _trusted(fine: _Itinerary, coarse: _Itinerary) -> int:
+    """The number of arrivals up to the last one that both runs make at about the same time."""
+    for index in range(len(fine.times) - 1, 0, -1) if len(coarse.times) else ():
+        gaps = abs(coarse.times - fine.times[index])
+        close = gaps.min() < _AGREEMENT * (fine.times[index] - fine.times[index - 1])
+        if close and coarse.saddles[gaps.argmin()] == fine.saddles[index]:
+            return index + 1
+    return 0
 
 
-def _steep_ring(visits: list[tuple[int, float]]) -> list[int]:
-    """The same from one closed lap, if each stay is far longer than the one before it.
+def _last_lap(order: list[int]) -> list[int]:
+    """The saddles since the last one was visited before, if they are several and all different."""
+    size = next((k for k in range(1, len(order)) if order[-1 - k] == order[-1]), 0)
+    return order[-size:] if size > 1 and len(set(order[-size:])) == size else []
 
-    The states then become too small for floating point before there are more laps.
-    """
-    for size in range(3, len(visits)):
-        last = visits[-size - 1 :]
-        ring = [index for index, _ in last[:size]]
-        closes = len(set(ring)) == size and last[-1][0] == ring[0]
-        if closes and all(t > _STEEP_GROWTH * s for (_, s), (_, t) in pairwise(last)):
-            return ring
-    return []
+
+def _keeps_gaining(order: list[int], stays: Points, ring: list[int]) -> bool:
+    """Whether the stays of the last laps grow, by gains that do not shrink."""
+    if order[-_LAPS * len(ring) - 1 :] != ring[-1:] + ring * _LAPS:
+        return False
+    laps = stays[-_LAPS * len(ring) :].reshape(_LAPS, len(ring))
+    gains = np.diff(laps, axis=0)
+    return bool((gains > _GAIN * laps[1:]).all() and gains[-1].sum() > 0.98 * gains[0].sum())
+
+
+def _gains_steeply(stays: Points, ring: list[int]) -> bool:
+    """Whether each stay of one lap is far longer than the last. Underflow then allows no more."""
+    lap = stays[-len(ring) :]
+    return len(ring) > 2 and bool((lap[1:] > (1 + _STEEP_GAIN) * lap[:-1]).all())

@@ -6,6 +6,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from nullcline.analysis.angles import between_wraps, turn_lengths
 from nullcline.analysis.basins import Attractor, AttractorKind, Basins
 from nullcline.analysis.basins.results import ESCAPED, OUTSIDE, UNRESOLVED
 from nullcline.analysis.curves import Box, Points
@@ -127,14 +128,11 @@ def _seen(basins: Basins, points: Points) -> Points:
 
 
 def _curves(basins: Basins, kind: AttractorKind) -> list[Points]:
-    """The attractors of one kind, cut where an angle passes from π to -π."""
-    curves = []
-    for attractor in (a for a in basins.attractors if a.kind is kind):
-        points = _seen(basins, attractor.points)
-        points = points[:_POINTS_OF_A_CLOUD] if kind is AttractorKind.OTHER else points
-        jumps = abs(np.diff(points, axis=0)) > 0.8 * np.ptp(points, axis=0)
-        curves += np.split(points, np.flatnonzero(jumps.any(axis=1)) + 1)
-    return curves
+    """The attractors of one kind, cut where an angle wraps around."""
+    most = _POINTS_OF_A_CLOUD if kind is AttractorKind.OTHER else None
+    turns = _seen(basins, turn_lengths(basins.model))
+    curves = (_seen(basins, a.points[:most]) for a in basins.attractors if a.kind is kind)
+    return [piece for curve in curves for piece in between_wraps(curve, turns)]
 
 
 def _color(label: int) -> tuple[float, float, float]:

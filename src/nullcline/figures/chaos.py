@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from nullcline.analysis.angles import between_wraps, turn_lengths
 from nullcline.analysis.chaos import PoincareSection, Spectrum
 from nullcline.analysis.curves import Points
 from nullcline.figures import style
@@ -57,7 +58,10 @@ def draw_run(ax: Axes, spectrum: Spectrum) -> None:
         return
     up = model.states.index(section.state) if section and section.state else 1
     pair = [0, up] if up else [0, 1]
-    ax.plot(*_broken(orbit[:, pair], spectrum).T, **look)
+    # Only a run with a section has its angles wrapped.
+    turns = turn_lengths(model)[pair] * (section is not None)
+    for piece in between_wraps(orbit[:, pair], turns):
+        ax.plot(*piece.T, **look)
     across, upward = (name_words(model, model.states[axis]) for axis in pair)
     label_axes(ax, across, upward)
     if section is not None:
@@ -110,13 +114,6 @@ def _dots(ax: Axes, points: Points) -> None:
     size = float(np.clip(40 / math.sqrt(len(points) or 1), 1.3, 7))
     look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "color": _DOT, "zorder": 4}
     ax.plot(*points.T, linestyle="", marker="o", rasterized=len(points) > 500, **look)
-
-
-def _broken(curve: Points, spectrum: Spectrum) -> Points:
-    """A curve with a gap wherever an angle passes from π to -π."""
-    jumps = (abs(abs(np.diff(curve, axis=0)) - math.tau) < 1).any(axis=1)
-    within = (abs(curve) <= math.pi).all(axis=0).any() and spectrum.section is not None
-    return np.insert(curve, np.flatnonzero(jumps & within) + 1, np.nan, axis=0)
 
 
 @plot.register

@@ -2,7 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+import sympy
+from scipy.integrate import quad, solve_ivp
 
 from nullcline.analysis.chaos import lyapunov_spectrum
 from nullcline.analysis.chaos.spectrum import kaplan_yorke
@@ -36,10 +37,11 @@ def test_the_linearized_flow_agrees_with_the_variational_equation():
 
     exact = solve_ivp(rates, (0, 1), [*start, *np.eye(3).ravel()], "DOP853", rtol=1e-10, atol=1e-12)
     curve = solve(Problem(flow.system, flow.parameters, 1.0), start).curve
+    tangents = Tangents(lambda t: flow.jacobian(curve(t)), curve.t, np.ones(3))
     errors = []
     for fineness in (1, 2):
-        legs = Tangents(flow, curve, np.ones(3)).passage(0, 1, fineness).legs
-        errors.append(abs(np.linalg.multi_dot(legs[::-1]).ravel() - exact.y[3:, -1]).max())
+        matrix = tangents.passage(0, 1, fineness).matrix()
+        errors.append(abs(matrix.ravel() - exact.y[3:, -1]).max())
     assert errors[0] < 0.01
     assert 12 < errors[0] / errors[1] < 20
 
@@ -78,6 +80,15 @@ def test_a_forced_pendulum_is_chaotic_though_its_angle_is_unbounded():
     assert found.divergence == pytest.approx(-0.5)
     assert found.section.forcing == pytest.approx(3 * math.pi)
     assert 2 < found.dimension < 2.3
+
+
+@pytest.mark.parametrize(
+    ("wave", "turn"), [("sin(x/2)", 2 * math.tau), ("sin(2 pi x)", 1), ("sin(sin(x))", math.tau)]
+)
+def test_an_angle_may_have_any_turn(wave, turn):
+    model = parse(f"x' = 1.5 - {wave}; y' = {wave} - y; x(0) = 0; y(0) = 0")
+    rate, found = sympy.lambdify(model.variables[0], model.rates[0]), lyapunov_spectrum(model)
+    assert found.period == pytest.approx(quad(lambda x: 1 / rate(x), 0, turn)[0])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from nullcline.analysis.chart import Chart
-from nullcline.analysis.cycles import find_cycles, refine_orbit, with_cycles
+from nullcline.analysis.cycles import find_cycles, with_cycles
+from nullcline.analysis.cycles.shooting import refine_orbit
 from nullcline.analysis.phase_portrait import phase_portrait
 from nullcline.formats.language import parse
 from nullcline.model.errors import InputError

@@ -14,7 +14,7 @@ from nullcline.analysis.chaos.results import Behavior
 from nullcline.analysis.chaos.spectrum import measure
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
-from nullcline.analysis.cycles import refine_orbit
+from nullcline.analysis.cycles.spatial import orbit_near
 from nullcline.analysis.equilibria import Equilibria
 
 _STEPS = 25_000
@@ -55,17 +55,19 @@ class Scout:
 
     def _identify(self, run: LongRun) -> Trap | Ending:
         chart = self.chart
+        if run.underflows:
+            return Ending.UNSTABLE
         spectrum = measure(chart.flow, run)
         if run.behavior is Behavior.SETTLING:
             is_unstable = spectrum.behavior is Behavior.UNDECIDED
             return Ending.UNSTABLE if is_unstable else self._rest(run.solution.final)
-        angles = run.angles[[chart.model.states.index(name) for name in chart.axes]]
+        turns = chart.project(run.turns)
         # Each conservation law adds a zero exponent to the one along the cycle.
         if run.period is not None and spectrum.signs.count(-1) < len(chart.axes) - 1:
             return Ending.UNSTABLE if 1 in spectrum.signs else Ending.NEUTRAL
         if run.period is not None or spectrum.behavior is Behavior.UNDECIDED:
             cycle = self._cycle(run)
-            return Ending.UNKNOWN if cycle is None else cycle_trap(chart, self.box, cycle, angles)
+            return Ending.UNKNOWN if cycle is None else cycle_trap(chart, self.box, cycle, turns)
         assert spectrum.divergence is not None
         if spectrum.divergence > -spectrum.errors[np.isfinite(spectrum.errors)].sum():
             return Ending.NEUTRAL
@@ -73,16 +75,13 @@ class Scout:
         times = curve.subdivided(6)
         cloud = curve(times[times > times[-1] / 4])
         other = Attractor(AttractorKind.OTHER, cloud, behavior=spectrum.behavior)
-        return cloud_trap(chart, self.box, other, angles)
+        return cloud_trap(chart, self.box, other, turns)
 
     def _cycle(self, run: LongRun) -> Attractor | None:
         """The attracting cycle that a run is on, or is slowly closing in on."""
-        if run.section is None:
-            return None
-        period = run.period or float(run.section.t[-1] - run.section.t[-2])
         orbit = None
         with suppress(OutOfTime):
-            orbit = refine_orbit(self.chart, self.chart.project(run.solution.final), period)
+            orbit = orbit_near(self.chart, run)
         if orbit is not None and (abs(orbit.multipliers) < 1 - 1e-6).all():
             points = self.chart.lift(orbit.points)
             return Attractor(AttractorKind.CYCLE, points, period=orbit.period)

@@ -3,14 +3,13 @@
 Points have a coordinate for each free state, and distances are in sides of the view.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nullcline.analysis.angles import wrapped
 from nullcline.analysis.basins.results import Attractor, AttractorKind
-from nullcline.analysis.chaos.periods import wrapped
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Mask, Points
 from nullcline.analysis.domain import at_values
@@ -123,16 +122,16 @@ def continuum_trap(chart: Chart, box: Box, continuum: Continuum) -> Trap:
     return Trap(Attractor(AttractorKind.CONTINUUM, none, continuum=continuum), catches)
 
 
-def cycle_trap(chart: Chart, box: Box, attractor: Attractor, angles: Mask) -> Trap:
+def cycle_trap(chart: Chart, box: Box, attractor: Attractor, turns: Points) -> Trap:
     """Catches runs that are beside the cycle at two checks in a row."""
     loop = chart.project(attractor.points)
     radius = min(1e-3, 0.005 * float((np.ptp(loop, axis=0) / box.span).max()))
     spacing = max(radius, box.arc(loop)[-1] / (25 * _POINTS_ON_A_CYCLE))
-    near = _nearness(box.resample(loop, spacing), box, max(radius, spacing), angles)
-    return Trap(_unwound(attractor, chart, angles), _twice(near))
+    near = _nearness(box.resample(loop, spacing), box, max(radius, spacing), turns)
+    return Trap(_unwound(attractor, chart, turns), _twice(near))
 
 
-def cloud_trap(chart: Chart, box: Box, attractor: Attractor, angles: Mask) -> Trap:
+def cloud_trap(chart: Chart, box: Box, attractor: Attractor, turns: Points) -> Trap:
     """Catches runs that are among the attractor's points at two checks in a row.
 
     The reach is the distance within which half of the points have most of the other half.
@@ -140,26 +139,26 @@ def cloud_trap(chart: Chart, box: Box, attractor: Attractor, angles: Mask) -> Tr
     from scipy.spatial import KDTree
 
     cloud = chart.project(attractor.points)
-    early, late = np.array_split(wrapped(cloud, angles) / box.span, 2)
+    early, late = np.array_split(wrapped(cloud, turns) / box.span, 2)
     reach = float(np.quantile(KDTree(early).query(late[::10])[0], 0.9))
-    return Trap(_unwound(attractor, chart, angles), _twice(_nearness(cloud, box, reach, angles)))
+    return Trap(_unwound(attractor, chart, turns), _twice(_nearness(cloud, box, reach, turns)))
 
 
-def _unwound(attractor: Attractor, chart: Chart, angles: Mask) -> Attractor:
-    """An attractor with each angle that goes all the way around kept between -π and π."""
+def _unwound(attractor: Attractor, chart: Chart, turns: Points) -> Attractor:
+    """An attractor with each angle that goes all the way around wrapped."""
     points = chart.project(attractor.points)
-    turning = angles & (np.ptp(points, axis=0) > 0.99 * math.tau)
+    turning = np.where(np.ptp(points, axis=0) > 0.99 * turns, turns, 0.0)
     return replace(attractor, points=chart.lift(wrapped(points, turning)))
 
 
-def _nearness(cloud: Points, box: Box, reach: float, angles: Mask) -> Callable[[Points], Mask]:
+def _nearness(cloud: Points, box: Box, reach: float, turns: Points) -> Callable[[Points], Mask]:
     """A test that passes all points within reach of a cloud, and none beyond twice that."""
     from scipy.spatial import KDTree
 
-    tree = KDTree(wrapped(cloud, angles) / box.span)
+    tree = KDTree(wrapped(cloud, turns) / box.span)
 
     def near(points: Points) -> Mask:
-        scaled = wrapped(points, angles) / box.span
+        scaled = wrapped(points, turns) / box.span
         return np.asarray(tree.query(scaled, eps=1, distance_upper_bound=2 * reach)[0] < np.inf)
 
     return near

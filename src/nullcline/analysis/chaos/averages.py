@@ -1,7 +1,6 @@
 """Lyapunov exponents with their errors: at rest, on a cycle, and along any other run."""
 
 from dataclasses import dataclass
-from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -55,7 +54,7 @@ def at_rest(flow: Flow, run: LongRun) -> Averages | None:
 
 def on_cycle(flow: Flow, run: LongRun, period: float) -> Averages:
     """The Floquet exponents of the last period. The error is the change on halving the steps."""
-    tangents, end = Tangents(flow, run.solution.curve, run.sizes), run.solution.reached
+    tangents, end = _tangents(flow, run), run.solution.reached
     coarse = _floquet(tangents.passage(end - period, end, 2))[0]
     logs, drift, lost = _floquet(tangents.passage(end - period, end, 4))
     errors = 2 * (abs(logs - coarse) + drift) + 1e-6 * abs(logs) + 1e-5
@@ -81,7 +80,7 @@ def _floquet(once: Passage) -> tuple[Array, Array, int]:
     late, _, lost = stretch(many, frame)
     order = np.argsort(-(early + late))
     logs, drift = (early + late)[order] / (2 * turns), abs(early - late)[order] / turns
-    monodromy = reduce(lambda product, leg: leg @ product, once.legs)
+    monodromy = once.matrix()
     if np.isfinite(monodromy).all():
         multipliers = -np.sort(-abs(np.linalg.eigvals(monodromy)))
         clear = multipliers > max(1e-9 * abs(monodromy).max(), 1e-250)
@@ -95,7 +94,7 @@ def along(flow: Flow, run: LongRun) -> Averages:
     The error is twice the standard error of the parts' mean, plus the change that halving the
     steps makes in one part, plus the effect of where the span happens to begin and end.
     """
-    tangents, end = Tangents(flow, run.solution.curve, run.sizes), run.solution.reached
+    tangents, end = _tangents(flow, run), run.solution.reached
     marks = np.linspace(TRANSIENT * end, end, PARTS + 1)
     width = marks[1] - marks[0]
     frame = first_frame(len(run.sizes))
@@ -124,6 +123,11 @@ def along(flow: Flow, run: LongRun) -> Averages:
     order = np.argsort(-exponents)
     span = float(marks[0]), float(marks[len(parts)])
     return Averages(exponents[order], errors[order], span, parts[:, order])
+
+
+def _tangents(flow: Flow, run: LongRun) -> Tangents:
+    curve = run.solution.curve
+    return Tangents(lambda times: flow.jacobian(curve(times), times), curve.t, run.sizes)
 
 
 def _hidden(errors: Array, lost: int) -> Array:

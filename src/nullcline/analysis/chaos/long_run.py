@@ -1,18 +1,17 @@
 """A run that goes on until it rests, repeats or runs away, or until its work is spent."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nullcline.algebra.budget import remaining
-from nullcline.analysis.chaos.periods import find_angles, forcing_period, wrapped
+from nullcline.analysis.angles import turn_lengths, wrapped
 from nullcline.analysis.chaos.results import Behavior, PoincareSection
-from nullcline.analysis.chaos.section import at_peaks, repeat_of, strobed
+from nullcline.analysis.chaos.section import at_peaks, forcing_period, repeat_of, strobed
 from nullcline.analysis.curves import Mask
 from nullcline.analysis.flow import Flow
 from nullcline.engine.outcome import Cause
-from nullcline.engine.problem import Problem
+from nullcline.engine.problem import UNDERFLOW, Problem
 from nullcline.engine.program import Array
 from nullcline.engine.single import solve
 from nullcline.engine.solution import Solution
@@ -24,6 +23,7 @@ _RTOL = 1e-9
 _AT_REST = 1e-7
 _FIRST_SPAN = 300
 _MOST_TRIALS = 9
+_TINY = 1e10 * UNDERFLOW
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,12 @@ class LongRun:
     behavior: Behavior
     sizes: Array
     """The range of each state late in the run, or a stand-in for one that hardly moves."""
-    angles: Mask
+    turns: Array
+    """The turn of each state that is an angle, and 0 for the others."""
     section: PoincareSection | None = None
     period: float | None = None
+    underflows: bool = False
+    """Whether the run goes on past `underflow_time`, so that its end is no guide."""
 
     def between(self, first: float, last: float) -> Array:
         """The ends of the steps between two shares of the run."""
@@ -44,7 +47,7 @@ class LongRun:
 
     def is_steady(self, tolerance: float) -> bool:
         """Whether the end of the run covers the same ranges as an early part."""
-        early, late = (wrapped(self.between(a, a + 0.3), self.angles) for a in (0.2, 0.7))
+        early, late = (wrapped(self.between(a, a + 0.3), self.turns) for a in (0.2, 0.7))
         shifts = np.array([early.min(0) - late.min(0), early.max(0) - late.max(0)])
         return bool((abs(shifts) <= tolerance * self.sizes).all())
 
@@ -52,16 +55,17 @@ class LongRun:
 def run_long(flow: Flow, start: Array, steps: int, until: float | None = None) -> LongRun:
     """The run to `until`, or else for as long as it takes to tell, within about so many steps."""
     problem = Problem(flow.system, flow.parameters, until or 1.0, _RTOL)
+    turns = turn_lengths(flow.model)
     if until is not None:
-        return _examine(flow, solve(problem, start))
+        return _examine(flow, solve(problem, start), turns)
     span = _rounded(_FIRST_SPAN * time_scale(flow, start[None]))
     for _ in range(_MOST_TRIALS):
-        run = _examine(flow, solve(replace(problem, until=span, max_steps=3 * steps), start))
+        run = _examine(flow, solve(replace(problem, until=span, max_steps=3 * steps), start), turns)
         # The steps that a stiff run wastes before it is found out do not grow with the span.
         taken = int((run.solution.curve.t >= (run.solution.stiff_from or 0)).sum())
         # Growth that levels off later looks like escape at first.
         is_open = run.behavior in (Behavior.UNDECIDED, Behavior.UNBOUNDED)
-        ended = run.solution.cause is not Cause.ARRIVED
+        ended = run.solution.cause is not Cause.ARRIVED or run.underflows
         is_enough = taken > steps / 2 and run.section is not None
         if not is_open or ended or is_enough:
             break
@@ -79,21 +83,37 @@ def time_scale(flow: Flow, points: Array) -> float:
     return 1 / rate if 1e-15 < rate < 1e15 else 1.0
 
 
+def underflow_time(flow: Flow, solution: Solution) -> float:
+    """When a population that recovers later first gets too small for floating point, or infinity.
+
+    The time of that recovery comes from rounding, and not from the model.
+    """
+    curve, first = solution.curve, np.inf
+    for index, sizes in enumerate(abs(curve.points).T):
+        lost = np.flatnonzero(sizes < _TINY)
+        if len(lost) and min(sizes[0], sizes[lost[0] :].max()) > _TINY**0.5:
+            # A state that others feed recovers from zero as well, and so loses nothing.
+            without = np.where(np.arange(len(solution.final)) == index, 0.0, curve.points)
+            if not np.nan_to_num(flow.rates(without, curve.t)[:, index]).any():
+                first = min(first, curve.t[lost[0]])
+    return float(first)
+
+
 @np.errstate(all="ignore")
-def _examine(flow: Flow, solution: Solution) -> LongRun:
-    points = solution.curve.points
-    angles = find_angles(flow, points)
-    late = _between(solution, 0.5, 1)
+def _examine(flow: Flow, solution: Solution, turns: Array) -> LongRun:
+    points, angles = solution.curve.points, turns > 0
     whole = np.ptp(points, axis=0) + abs(points[-1])
-    ranges = np.where(angles, np.minimum(np.ptp(late, axis=0), math.tau), np.ptp(late, axis=0))
+    room = np.where(angles, turns, whole)
+    ranges = np.minimum(np.ptp(_between(solution, 0.5, 1), axis=0), room)
     # Without a floor, a state that decays to zero would never be seen to repeat.
-    relative = np.nan_to_num(ranges / np.where(angles, math.tau, whole)).max()
-    sizes = np.maximum(ranges, 1e-2 * relative * np.where(angles, math.tau, whole))
-    run = LongRun(solution, Behavior.UNDECIDED, np.where(sizes > 0, sizes, 1.0), angles)
+    sizes = np.maximum(ranges, 1e-2 * np.nan_to_num(ranges / room).max() * room)
+    run = LongRun(solution, Behavior.UNDECIDED, np.where(sizes > 0, sizes, 1.0), turns)
     if solution.cause in (Cause.BLOW_UP, Cause.OVERFLOW):
         return replace(run, behavior=Behavior.UNBOUNDED)
     if solution.cause is Cause.NO_RATES or solution.reached == 0:
         return run
+    if underflow_time(flow, solution) < solution.reached:
+        return replace(run, underflows=True)
     if (np.ptp(_between(solution, 0.8, 1), axis=0) <= _jitter(flow, solution, whole)).all():
         return replace(run, behavior=Behavior.SETTLING, sizes=np.where(whole > 0, whole, 1.0))
     if _grows(solution, angles):
@@ -107,8 +127,8 @@ def _examine(flow: Flow, solution: Solution) -> LongRun:
     )
     if section is None or len(section.t) < 4:
         return run
-    repeat = repeat_of(section, run.sizes, angles)
-    section = replace(section, points=wrapped(section.points, angles))
+    repeat = repeat_of(section, run.sizes, turns)
+    section = replace(section, points=wrapped(section.points, turns))
     if repeat is None:
         return replace(run, section=section)
     loops, period = repeat

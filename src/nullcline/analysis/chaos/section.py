@@ -1,22 +1,45 @@
 """Poincaré sections, and the period of a run whose returns to one repeat."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
+import sympy
 
-from nullcline.analysis.chaos.periods import wrapped
+from nullcline.analysis.angles import wrapped
 from nullcline.analysis.chaos.results import PoincareSection
-from nullcline.analysis.curves import Mask
 from nullcline.analysis.flow import Flow
 from nullcline.engine.program import Array
 from nullcline.engine.solution import Curve
 
-REPEAT = 1e-6
-"""How near a return must come to an earlier one, as a share of the orbit's size."""
-
+# How near a return must come to an earlier one, as a share of the orbit's size.
+_REPEAT = 1e-6
 _MOST_RETURNS = 20_000
 _MOST_LOOPS = 128
 _HALVINGS = 34
+_MOST_HARMONICS = 64
+_SAMPLES = 64
+
+
+def forcing_period(flow: Flow, points: Array) -> float | None:
+    """The common period of the waves in the rates, if the rates at `points` repeat with it."""
+    time = flow.system.time
+    periods = []
+    for rate in flow.model.valued_rates:
+        for wave in rate.atoms(sympy.sin, sympy.cos, sympy.tan, sympy.Mod):
+            speed = wave.args[0].diff(time)
+            turn = wave.args[1] if isinstance(wave, sympy.Mod) else 2 * sympy.pi
+            if speed != 0 and (turn / speed).is_number:
+                periods.append(abs(float(turn / speed)))
+    if not periods:
+        return None
+    longest = max(periods)
+    ratios = (Fraction(each / longest).limit_denominator(_MOST_HARMONICS) for each in periods)
+    period = longest * math.lcm(*(max(ratio.numerator, 1) for ratio in ratios))
+    points = points.take(np.linspace(0, len(points) - 1, _SAMPLES).astype(int), axis=0)
+    times = period * (np.arange(1, _SAMPLES + 1) * 0.618034 % 1)
+    now, later = flow.rates(points, times), flow.rates(points, times + period)
+    return period if (abs(now - later) <= 1e-9 * abs(now).max(axis=0)).all() else None
 
 
 def strobed(flow: Flow, curve: Curve, first: float, last: float, forcing: float) -> PoincareSection:
@@ -69,16 +92,24 @@ def _axes(states: tuple[str, ...], peaking: int, slopes: Array) -> tuple[str, ..
     return tuple(states[axis] for axis in sorted(order[:2]))
 
 
-def repeat_of(section: PoincareSection, sizes: Array, angles: Mask) -> tuple[int, float] | None:
+def repeat_of(
+    section: PoincareSection, sizes: Array, turns: Array, within: float = _REPEAT
+) -> tuple[int, float] | None:
     """The returns in one period and its length, if the last returns repeat."""
 
     def gap(loops: int) -> float:
         recent = section.points[-(2 * loops + 2) :]
-        return float(abs(wrapped(recent[loops:] - recent[:-loops], angles) / sizes).max())
+        return float(abs(wrapped(recent[loops:] - recent[:-loops], turns) / sizes).max())
+
+    def keeps_time(loops: int) -> bool:
+        """On the way to a heteroclinic cycle, the places repeat but ever more slowly."""
+        earlier, later = np.diff(section.t[-2 * loops - 1 :: loops])
+        return bool(abs(later - earlier) < max(within, 1e-3) * later)
 
     for loops in range(1, min(_MOST_LOOPS, len(section.t) // 2 - 1) + 1):
-        if gap(loops) < REPEAT:
+        if gap(loops) < within and keeps_time(loops):
             # With a negative multiplier, every second return agrees before each one does.
-            least = next(k for k in range(1, loops + 1) if not loops % k and gap(k) < 100 * REPEAT)
+            divisors = (k for k in range(1, loops) if not loops % k)
+            least = next((k for k in divisors if gap(k) < 100 * _REPEAT), loops)
             return least, float(section.t[-1] - section.t[-1 - loops]) * least / loops
     return None

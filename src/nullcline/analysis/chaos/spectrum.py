@@ -7,13 +7,13 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-import sympy
 
 from nullcline.algebra.budget import time_limit
+from nullcline.analysis.angles import wrapped
 from nullcline.analysis.chaos.averages import PARTS, Averages, along, at_rest, on_cycle
 from nullcline.analysis.chaos.long_run import LongRun, run_long
-from nullcline.analysis.chaos.periods import wrapped
 from nullcline.analysis.chaos.results import Behavior, Spectrum, signs_of
+from nullcline.analysis.chaos.tangents import may_jump
 from nullcline.analysis.flow import Flow
 from nullcline.analysis.simulation import simulate
 from nullcline.engine.outcome import Cause
@@ -26,12 +26,15 @@ _STEPS_DRAWN = 2500
 # Shear alone parts neighbors in proportion to the time, which never comes to this many e-folds.
 _LEAST_GROWTH = 20
 _FEWEST_RETURNS = 50
-_SWITCHES = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside, sympy.Mod, sympy.Piecewise)
 
 _LONGER = "The run neither rests nor repeats, and is not clearly chaotic. Try a longer span."
 _UNSTABLE = (
     "The run rests at an unstable equilibrium. Either the start lies on its stable manifold, or "
     "the run came closer than floating point can tell, as on a heteroclinic cycle."
+)
+_UNDERFLOW = (
+    "A state gets too small for floating point and then recovers, as on a heteroclinic cycle. "
+    "From there on the run follows rounding, and not the model."
 )
 _REPELLING = "The cycle repels: the start lies in a set that the flow keeps. Try one beside it."
 _JUMPS = (
@@ -128,6 +131,8 @@ def _judge(flow: Flow, run: LongRun, averages: Averages) -> tuple[Behavior, list
     signs = signs_of(averages.exponents, averages.errors)
     if run.behavior is Behavior.SETTLING:
         return (Behavior.UNDECIDED, [_UNSTABLE]) if signs[0] > 0 else (run.behavior, [])
+    if run.underflows:
+        return Behavior.UNDECIDED, [_UNDERFLOW]
     if _jumps(flow, run):
         return run.behavior, [_JUMPS]
     if run.behavior is Behavior.PERIODIC:
@@ -146,7 +151,7 @@ def _judge(flow: Flow, run: LongRun, averages: Averages) -> tuple[Behavior, list
     grows = largest > 2 * averages.errors[0] and largest * length > _LEAST_GROWTH
     if directions >= 3 and grows and lately > largest / 3:
         return Behavior.CHAOTIC, []
-    has_room = directions >= 3 or run.angles.all()
+    has_room = directions >= 3 or run.turns.all()
     flat = abs(largest) * length < _LEAST_GROWTH and signs.count(0) + forced >= 2
     if has_room and flat and run.is_steady(0.01) and _recurs(run):
         return Behavior.QUASIPERIODIC, []
@@ -157,14 +162,13 @@ def _recurs(run: LongRun) -> bool:
     """Whether late returns come back beside an early one, as those of a slow drift do not."""
     assert run.section is not None
     points = run.section.points
-    gaps = abs(wrapped(points[1:] - points[0], run.angles) / run.sizes).max(axis=1)
+    gaps = abs(wrapped(points[1:] - points[0], run.turns) / run.sizes).max(axis=1)
     return bool(gaps[len(gaps) // 2 :].min() < 0.1 * np.median(gaps))
 
 
 def _jumps(flow: Flow, run: LongRun) -> bool:
     """Whether a switch on the states changes the rates within a step that hardly moves."""
-    states = flow.system.states
-    if not any(part.has(*states) for rate in flow.system.rates for part in rate.atoms(*_SWITCHES)):
+    if not may_jump(flow.model):
         return False
     curve = run.solution.curve
     late = curve.t > run.solution.reached / 2
@@ -195,4 +199,4 @@ def _orbit(run: LongRun) -> tuple[Array, Array]:
         np.arange(0, pieces * (len(steps) - 1) + 1) / pieces, range(len(steps)), steps
     )
     points = solution.curve(times)
-    return times, points if run.section is None else wrapped(points, run.angles)
+    return times, points if run.section is None else wrapped(points, run.turns)

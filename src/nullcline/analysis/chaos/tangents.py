@@ -6,13 +6,14 @@ the n² further states, and a stiff Jacobian cannot make a step unstable.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
-from nullcline.analysis.flow import Flow
 from nullcline.engine.program import Array
-from nullcline.engine.solution import Curve
+from nullcline.model.model import Model
 
 _NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
 _HEAVY, _LIGHT = 0.25 + math.sqrt(3) / 6, 0.25 - math.sqrt(3) / 6
@@ -22,6 +23,7 @@ _STEPS_PER_LEG = 8
 _MOST_PIECES = 8
 _ENTRIES_AT_ONCE = 200_000
 _TAYLOR_DEGREE = 8
+_JUMPS = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside, sympy.Mod, sympy.Piecewise)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +34,29 @@ class Passage:
     log_volume: float
     """The integral of the Jacobian's trace."""
 
+    def matrix(self) -> Array:
+        """The derivative of the end by the start. Around a cycle, it is the monodromy matrix."""
+        factors = self.legs
+        while len(factors) > 1:
+            paired = len(factors) // 2 * 2
+            factors = np.concatenate([factors[1:paired:2] @ factors[:paired:2], factors[paired:]])
+        return np.asarray(factors[0])
+
 
 @dataclass(frozen=True, eq=False)
 class Tangents:
-    """The linearized flow along a curve, with each state in units of its size."""
+    """The linearized flow along a run, with each state in units of its size."""
 
-    flow: Flow
-    curve: Curve
+    jacobians: Callable[[Array], Array]
+    """The Jacobian at each of some times."""
+    steps: Array
+    """The times at which the run's steps end. They fall if it runs backward."""
     sizes: Array
 
     def passage(self, first: float, last: float, fineness: int = 1) -> Passage:
         """The passage between two times, in the run's own steps cut into `fineness` or more."""
-        steps = self.curve.t
-        times = np.concatenate([[first], steps[(steps > first) & (steps < last)], [last]])
+        inside = (self.steps > min(first, last)) & (self.steps < max(first, last))
+        times = np.concatenate([[first], self.steps[inside], [last]])
         count = max(1, _ENTRIES_AT_ONCE // (len(self.sizes) ** 2 * fineness))
         parts = [
             self._passage(times[at : at + count + 1], fineness)
@@ -54,12 +66,12 @@ class Tangents:
 
     def _passage(self, times: Array, fineness: int) -> Passage:
         widths = np.diff(times)
-        reach = widths * _norms(self._jacobians(times[:-1] + widths / 2))
+        reach = abs(widths) * _norms(self._scaled(times[:-1] + widths / 2))
         pieces = fineness * np.clip(np.ceil(reach / _STEP_SIZE), 1, _MOST_PIECES).astype(int)
         widths = np.repeat(widths / pieces, pieces)
         begins = times[0] + np.cumsum(widths) - widths
         early, late = (
-            self._jacobians(begins + node * widths) * widths[:, None, None] for node in _NODES
+            self._scaled(begins + node * widths) * widths[:, None, None] for node in _NODES
         )
         steps = _exponentials(_LIGHT * early + _HEAVY * late)
         steps = steps @ _exponentials(_HEAVY * early + _LIGHT * late)
@@ -70,9 +82,13 @@ class Tangents:
             grouped = grouped[:, 1::2] @ grouped[:, ::2]
         return Passage(grouped[:, 0], float(np.einsum("kii->", early + late)) / 2)
 
-    def _jacobians(self, times: Array) -> Array:
-        jacobians = self.flow.jacobian(self.curve(times), times)
-        return np.asarray(jacobians * (self.sizes / self.sizes[:, None]))
+    def _scaled(self, times: Array) -> Array:
+        return np.asarray(self.jacobians(times) * (self.sizes / self.sizes[:, None]))
+
+
+def may_jump(model: Model) -> bool:
+    """Whether a rate switches with the states. The Jacobian misses the stretching at a jump."""
+    return any(part.has(*model.variables) for rate in model.rates for part in rate.atoms(*_JUMPS))
 
 
 def first_frame(size: int) -> Array:

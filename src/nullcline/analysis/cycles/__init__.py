@@ -11,7 +11,6 @@ from nullcline.analysis.cycles.results import (
     TrappingRegion,
 )
 from nullcline.analysis.cycles.search import cycles_given, find_cycles
-from nullcline.analysis.cycles.shooting import PeriodicOrbit, refine_orbit
 
 __all__ = [
     "Argument",
@@ -19,11 +18,9 @@ __all__ = [
     "Family",
     "LimitCycle",
     "NoCycles",
-    "PeriodicOrbit",
     "TrappingRegion",
     "closed_orbits",
     "cycles_given",
     "find_cycles",
-    "refine_orbit",
     "with_cycles",
 ]

@@ -14,7 +14,7 @@ import sympy
 from nullcline.algebra.budget import checkpoint
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Points
-from nullcline.analysis.cycles.planar import turns
+from nullcline.analysis.cycles.planar import winding
 from nullcline.analysis.cycles.results import LimitCycle, TrappingRegion
 from nullcline.analysis.equilibria import Stability
 from nullcline.engine.outcome import Outcome
@@ -114,7 +114,7 @@ class _Plane:
             checkpoint()
             curve = self._turned_cycle(-side * self.sense * angle, laps)
             if curve is not None and _near(curve, own):
-                alike = all(bool(turns(curve, p)) == bool(turns(own, p)) for p in others)
+                alike = all(bool(winding(curve, p)) == bool(winding(own, p)) for p in others)
                 polygon = self._polygon(curve, side, angle) if alike else None
                 if polygon is not None:
                     return (polygon @ self.stretch)[:: self.sense]

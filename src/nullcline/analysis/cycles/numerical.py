@@ -8,7 +8,7 @@ import sympy
 
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
-from nullcline.analysis.cycles.planar import cycles_on, sample_laps, turns
+from nullcline.analysis.cycles.planar import cycles_on, sample_laps, winding
 from nullcline.analysis.cycles.results import Family, LimitCycle
 from nullcline.analysis.cycles.returns import Ray
 from nullcline.analysis.cycles.shooting import PeriodicOrbit, run, same_orbit
@@ -89,7 +89,8 @@ def _start_orbit(
         if lap.drift == 0 and ray.lap(0.99).drift == 0:
             curve = run(chart, start, lap.time).curve
             points = chart.project(curve(curve.subdivided(4)))
-            return [e for e in surrounded if turns(points, chart.project(e.point))], float(lap.time)
+            inside = [e for e in surrounded if winding(points, chart.project(e.point))]
+            return inside, float(lap.time)
     return [], None
 
 
@@ -104,7 +105,7 @@ def _family(center: Equilibrium, start_period: float | None) -> Family:
 def _in_space(chart: Chart, equilibria: Equilibria, box: Box) -> Iterator[LimitCycle | Family]:
     seen: list[PeriodicOrbit] = []
     for start in trial_starts(chart, box, equilibria):
-        orbit = settle(chart, start, box, seen)
+        orbit = settle(chart, start, seen)
         if orbit is None or any(same_orbit(orbit, other) for other in seen):
             continue
         if abs(orbit.multipliers[0]) < 1 - MARGINAL:

@@ -113,7 +113,7 @@ def _from(ray: Ray, lap: Lap, backward: bool) -> Iterator[Found]:
         lap = ray.lap(lap.end, backward)
     if np.isfinite(lap.time):
         orbit = refine_orbit(ray.chart, ray.point(lap.end), lap.time, backward=backward)
-        if orbit is not None and abs(turns(orbit.points, ray.center)) == 1:
+        if orbit is not None and abs(winding(orbit.points, ray.center)) == 1:
             stability = _stability(ray, orbit)
             if stability is not None:
                 yield orbit, stability
@@ -136,11 +136,11 @@ def _stability(ray: Ray, orbit: PeriodicOrbit) -> Stability | None:
 
 
 def _crosses(ray: Ray, orbit: PeriodicOrbit, low: float, high: float) -> bool:
-    inner, outer = (turns(orbit.points, ray.point(s)) for s in (0.999 * low, 1.001 * high))
+    inner, outer = (winding(orbit.points, ray.point(s)) for s in (0.999 * low, 1.001 * high))
     return inner != outer
 
 
-def turns(curve: Points, point: Points) -> int:
+def winding(curve: Points, point: Points) -> int:
     """How many times a closed curve goes counterclockwise around a point."""
     offsets = (curve - point) / np.maximum(np.ptp(curve, axis=0), 1e-300)
     angles = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))

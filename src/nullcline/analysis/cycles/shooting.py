@@ -81,19 +81,16 @@ def refine_orbit(
         if linear is None:
             return None
         end = chart.project(solution.final)
-        velocity = side * period * chart.rates(np.array([start, end])) / scale
-        matrix = np.zeros((len(start) + 1,) * 2)
-        matrix[:-1, :-1], matrix[:-1, -1] = linear.monodromy - np.eye(len(start)), velocity[1]
-        matrix[-1, :-1] = velocity[0] / np.linalg.norm(velocity[0])
-        miss = np.append((start - end) / scale, 0.0)
-        if not (np.isfinite(matrix).all() and np.isfinite(miss).all()):
+        velocities = side * period * chart.rates(np.array([start, end])) / scale
+        miss = (start - end) / scale
+        step = _newton_step(linear.monodromy, velocities, miss)
+        if step is None:
             return None
-        step = np.linalg.lstsq(matrix, miss, rcond=1e-9)[0]
         length, gap = float(np.abs(step).max()), float(np.abs(miss).max())
         # Steps that stop shrinking at a tiny length are the integrator's own error.
         stalled = gap < _NOISE and previous / 2 < length < _NOISE
         if gap < 5 * RTOL or max(length, gap) < _CONVERGED or stalled:
-            return _orbit(chart, solution, linear, velocity[0])
+            return _orbit(chart, solution, linear, velocities[0])
         setbacks += length > 0.9 * previous
         if setbacks > 3:
             return None
@@ -103,6 +100,20 @@ def refine_orbit(
         start = np.where(chart.nonnegative & (moved < 0), start / 10, moved)
         period *= 1 + step[-1]
     return None
+
+
+def _newton_step(monodromy: Points, velocities: Points, miss: Points) -> Points | None:
+    """A move of the start across the flow, then the relative change of the period."""
+    across = velocities[0] / np.linalg.norm(velocities[0])
+    matrix = np.block([[monodromy - np.eye(len(miss)), velocities[1][:, None]], [across, 0.0]])
+    wanted = np.append(miss, 0.0)
+    if not (np.isfinite(matrix).all() and np.isfinite(wanted).all()):
+        return None
+    # Along a neutral family the matrix holds only its own error, and no move there is needed.
+    step = np.linalg.lstsq(matrix, wanted, rcond=1e-6)[0]
+    if np.abs(matrix @ step - wanted).max() > _CONVERGED:
+        step = np.linalg.lstsq(matrix, wanted, rcond=1e-9)[0]
+    return np.asarray(step)
 
 
 def _orbit(

@@ -3,9 +3,10 @@
 from collections import Counter
 from typing import TYPE_CHECKING
 
+import numpy as np
 import sympy
 
-from nullcline.analysis.angles import representatives, turns
+from nullcline.analysis.angles import representatives, turn_lengths, turns
 from nullcline.analysis.basins import Attractor, AttractorKind, Basins, Boundary
 from nullcline.analysis.basins.results import ESCAPED, OUTSIDE, UNRESOLVED, Split, Stretch
 from nullcline.analysis.meaning import fate
@@ -196,9 +197,8 @@ def _described(basins: Basins, attractor: Attractor) -> Text:
         conditions = continuum_conditions(basins.equilibria, attractor.continuum)
         return ["equilibria", [" with ", conditions] if conditions else []]
     if attractor.period is not None:
-        ends = attractor.points[:, [basins.model.states.index(n) for n in turns(basins.model)]]
-        whole = [0.9 * float(turn) for turn in turns(basins.model).values()]
-        winds = (ends.max(axis=0) - ends.min(axis=0) > whole).any()
+        lengths = turn_lengths(basins.model)
+        winds = (np.ptp(attractor.points, axis=0) > 0.9 * lengths)[lengths > 0].any()
         return [f"{'rotation' if winds else 'cycle'} of period ", number(attractor.period)]
     if attractor.behavior is not None:
         return f"{attractor.behavior} attractor"

@@ -178,7 +178,8 @@ def _planar(result: GlobalStability, argument: PlanarArgument) -> list[Block]:
         Argument.LYAPUNOV: "the Lyapunov function",
         Argument.INDEX: "the index argument",
     }[argument.no_cycles.argument]
-    steps = [[Strong("No closed orbit,"), f" by {reason}."], _no_loop(result, argument, reason)]
+    no_orbit: Text = [Strong("No closed orbit,"), f" by {reason}."]
+    steps = [no_orbit, _no_loop(result, argument, reason)]
     if result.attractions and (argument.invasions or argument.sources):
         steps.append(_no_other_limit(result, argument))
     opening = (

@@ -1,0 +1,31 @@
+"""May and Leonard's loop attracts if a + b > 2. Any immigration makes it a limit cycle."""
+
+import pytest
+
+from nullcline.analysis.chaos import lyapunov_spectrum
+from nullcline.analysis.equilibria import find_equilibria
+from nullcline.analysis.heteroclinic import approached_saddles
+from nullcline.analysis.simulation import simulate
+from nullcline.formats.language import parse
+
+RING = parse(
+    "x' = x (1 - x - a y - b z) + m; y' = y (1 - b x - y - a z) + m;"
+    "z' = z (1 - a x - b y - z) + m; x(0) = 0.6; y(0) = 0.3; z(0) = 0.1; a = 0.8; b = 1.3; m = 0"
+)
+
+
+@pytest.mark.parametrize(("b", "count"), [(1.202, 3), (3, 3), (1.2, 0), (1.199, 0)])
+def test_a_loop_is_found_however_slowly_or_fast_it_attracts(b, count):
+    model = RING.with_values(b=b)
+    assert len(approached_saddles(simulate(model, 400), find_equilibria(model))) == count
+
+
+def test_stays_that_level_off_late_are_no_loop():
+    model = RING.with_values(m="1e-30")
+    assert approached_saddles(simulate(model, 400), find_equilibria(RING)) == ()
+    assert lyapunov_spectrum(model).behavior == "periodic"
+
+
+@pytest.mark.parametrize("until", [3000, 6000, 100_000])
+def test_a_run_to_the_loop_has_no_period(until):
+    assert lyapunov_spectrum(RING, until).behavior == "undecided"
