@@ -103,6 +103,18 @@ def test_a_branch_that_cannot_be_solved_keeps_its_written_form():
     assert branch.equation.lhs == model.formula("r (1 - u/q) - u/(1 + u^2)")
 
 
+def test_a_rate_too_large_to_multiply_out_keeps_its_form():
+    model = parse("x' = x (x + y + a + b + c + d + f + g)^24 - x; y' = 1")
+    axis, rest = find_nullclines(model).of("x")
+    assert axis.factor * rest.factor == model.formula("x ((x + y + a + b + c + d + f + g)^24 - 1)")
+
+
+def test_no_budget_still_gives_the_curves():
+    nullclines = find_nullclines(parse("x' = y - x^2; y' = 1 - y"), budget=0)
+    x, y = nullclines.traces[0].curves[0][1:-1].T
+    assert y == pytest.approx(x**2)
+
+
 def test_two_states_tied_by_a_conservation_law_still_have_curves():
     nullclines = find_nullclines(parse("S' = -S I; I' = S I; S(0) = 9; I(0) = 1"))
     assert [len(trace.curves) for trace in nullclines.traces] == [1, 1, 1, 1]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.phase_portrait import phase_portrait
 from nullcline.formats.language import parse
 from nullcline.model.errors import InputError
@@ -73,6 +74,14 @@ def test_every_equilibrium_of_a_periodic_model_in_view_is_marked():
     low, high = portrait.view["x"]
     expected = np.pi * np.arange(np.ceil(low / np.pi), np.floor(high / np.pi) + 1)
     assert sorted(marker.point[0] for marker in portrait.equilibria) == pytest.approx(expected)
+
+
+def test_a_spent_budget_leaves_out_manifolds_and_says_so():
+    model = parse("x' = y; y' = -sin(x) - y; view x = -32..32; view y = -2..2")
+    portrait = phase_portrait(model, find_equilibria(model), budget=0)
+    assert len(portrait.equilibria) == 21
+    assert 0 < len(portrait.separatrices) < 2 * 10
+    assert "manifolds" in portrait.notes[0]
 
 
 def test_a_start_far_outside_the_view_leads_into_it():

@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
+from nullcline.analysis.chart import Chart
 from nullcline.analysis.equilibria import find_equilibria
-from nullcline.analysis.separatrices import find_separatrices
+from nullcline.analysis.separatrices import trace_separatrices
 from nullcline.formats.language import parse
 
 
 def manifolds(text, **view):
     model = parse(text)
-    return find_separatrices(model, find_equilibria(model), view)
+    return trace_separatrices(Chart(model), find_equilibria(model), view)
 
 
 @pytest.mark.parametrize("scale", [1, 10**6])

@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy
 
 from nullcline.algebra.budget import overtime
-from nullcline.algebra.polynomials import Ring, factored
+from nullcline.algebra.polynomials import Ring, factored, is_small
 from nullcline.analysis.domain import at_values, parameter_conditions
 from nullcline.analysis.symbols import positive_symbols
 from nullcline.analysis.terms import upright, with_common_factors_out
@@ -128,6 +128,8 @@ def _factor_numerator(total: sympy.Expr) -> list[sympy.Expr]:
     masks = {atom: sympy.Dummy() for atom in sorted(opaque, key=sympy.default_sort_key)}
     unmask = {mask: atom for atom, mask in masks.items()}
     masked = total.xreplace(masks)
+    if not is_small([masked]):
+        return list(sympy.Mul.make_args(with_common_factors_out(total)))
     ring = Ring([masked])
     _, pairs = ring.numerator(masked).factor()
     return [ring.formula(factor).xreplace(unmask) for factor, _ in pairs]
@@ -199,11 +201,8 @@ def _quotient(numerator: sympy.Expr, denominator: sympy.Expr) -> sympy.Expr:
     if denominator.could_extract_minus_sign() and not denominator.is_Add:
         numerator, denominator = -numerator, -denominator
     plain = numerator / denominator
-    symbols = list(numerator.free_symbols)
-    if (
-        not symbols
-        or len(symbols) > 2 * _FEW_STATES
-        or not _is_small_polynomial(numerator, symbols)
-    ):
+    if not 0 < len(numerator.free_symbols) <= 2 * _FEW_STATES or not is_small([plain]):
+        return plain
+    if not _is_small_polynomial(numerator, list(numerator.free_symbols)):
         return plain
     return min([upright(factored(plain)), plain], key=sympy.count_ops)

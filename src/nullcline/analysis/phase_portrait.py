@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nullcline.algebra.budget import time_limit
+from nullcline.algebra.budget import remaining, time_limit
+from nullcline.algebra.polynomials import is_small
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
 from nullcline.analysis.domain import at_values
@@ -12,10 +13,17 @@ from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium, Stability
 from nullcline.analysis.forced import forced_solutions
 from nullcline.analysis.framing import frame_chart
-from nullcline.analysis.nullclines import Nullclines, sketch_nullclines, trace_nullclines, zero_set
+from nullcline.analysis.nullclines import (
+    Nullclines,
+    find_nullclines,
+    sketch_nullclines,
+    trace_nullclines,
+    zero_set,
+)
 from nullcline.analysis.phase_line import PhaseLine, trace_phase_line
-from nullcline.analysis.separatrices import Separatrix, trace_separatrices
+from nullcline.analysis.separatrices import Separatrix, by_saddle
 from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_orbit
+from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
 _FIELD_ARROWS = 20
@@ -23,6 +31,8 @@ _SKETCH_ARROWS = 13
 _SKETCH_SECONDS = 3.0
 # A community of n species has up to 2ⁿ equilibria. Past this many, the unstable ones are left out.
 _MOST_IN_SPACE = 16
+# So many get their manifolds even when the time budget is spent.
+_FEWEST_SADDLES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +75,8 @@ class PhasePortrait:
     The axes are the states, less those that a level set fixes; for one state that depends on time,
     they are time and the state. Curves of the flow run in the order of time and lie in `view`.
     `start_orbit` leads on from the model's own `start`. `excluded` holds polygons of the view that
-    lie outside the domain. `cycles` and `level_curves` are drawn if a caller fills them in.
+    lie outside the domain. `cycles` and `level_curves` are drawn if a caller fills them in. `notes`
+    say what the time budget left out.
     """
 
     model: Model
@@ -83,6 +94,7 @@ class PhasePortrait:
     excluded: tuple[Points, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     level_curves: tuple[Points, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def box(self) -> Box:
@@ -90,12 +102,23 @@ class PhasePortrait:
         return Box.of(self.view, self.axes)
 
 
-def phase_portrait(model: Model, equilibria: Equilibria | None = None) -> PhasePortrait:
+def phase_portrait(
+    model: Model, equilibria: Equilibria | None = None, *, budget: float | None = None
+) -> PhasePortrait:
     """Work out the portrait of a model, choosing a view and trajectories where it gives none.
 
     `equilibria` saves finding them again. A model that depends on time gets trajectories only.
     """
-    return _portrait(model, equilibria, sketch=False)
+    with time_limit(budget):
+        return _portrait(model, equilibria, sketch=False)
+
+
+def nullclines_of(portrait: PhasePortrait) -> Nullclines:
+    """The nullclines that a portrait draws, or else their formulas if factoring is quick."""
+    model = portrait.model
+    if portrait.nullclines is not None:
+        return portrait.nullclines
+    return find_nullclines(model) if is_small(model.rates) else Nullclines(model, model.states, ())
 
 
 def sketch_portrait(model: Model) -> PhasePortrait:
@@ -111,36 +134,53 @@ def _portrait(model: Model, equilibria: Equilibria | None, sketch: bool) -> Phas
         return PhasePortrait(
             model, forced.axes, forced.view, forced.others, forced.start, forced.own
         )
+    notes: tuple[str, ...] = ()
     if equilibria is None:
         equilibria = find_equilibria(model)
+        if remaining() <= 0 and equilibria.complete is not Evidence.PROVED:
+            notes = ("The time budget ended, so some equilibria may be missing.",)
     chart = Chart(model, equilibria)
     view = frame_chart(chart, equilibria)
     box = Box.of(view, chart.axes)
     equilibria = _throughout(equilibria, box, chart)
     markers = _markers(equilibria, box, chart)
-    start = chart.start
-    portrait = PhasePortrait(model, chart.axes, view, start=start, equilibria=markers)
+    portrait = PhasePortrait(
+        model, chart.axes, view, start=chart.start, equilibria=markers, notes=notes
+    )
     if len(chart.axes) == 1:
         rests = [float(marker.point[0]) for marker in markers]
         return replace(portrait, line=trace_phase_line(chart, box, rests))
-    own = tuple(start_orbit(chart, start, box)) if start is not None else ()
-    if len(chart.axes) > 2:
-        others = spread_in_space(chart, box, own)
-        if len(markers) > _MOST_IN_SPACE:
-            markers = tuple(m for m in markers if m.equilibrium.stability is not Stability.UNSTABLE)
-        return replace(portrait, start_orbit=own, trajectories=tuple(others), equilibria=markers)
-    separatrices = trace_separatrices(chart, equilibria, view)
-    drawn = [*own, *(branch for separatrix in separatrices for branch in separatrix.branches)]
-    shown = [marker.equilibrium for marker in markers]
+    if portrait.start is not None:
+        portrait = replace(portrait, start_orbit=tuple(start_orbit(chart, portrait.start, box)))
+    if len(chart.axes) == 2:
+        return _in_plane(portrait, chart, equilibria, sketch)
+    if len(markers) > _MOST_IN_SPACE:
+        markers = tuple(m for m in markers if m.equilibrium.stability is not Stability.UNSTABLE)
+    others = spread_in_space(chart, box, portrait.start_orbit)
+    return replace(portrait, trajectories=tuple(others), equilibria=markers)
+
+
+def _in_plane(
+    portrait: PhasePortrait, chart: Chart, equilibria: Equilibria, sketch: bool
+) -> PhasePortrait:
+    view, box, notes = portrait.view, portrait.box, portrait.notes
+    separatrices: list[Separatrix] = []
+    for count, manifolds in enumerate(by_saddle(chart, equilibria, view)):
+        if count >= _FEWEST_SADDLES and remaining() <= 0:
+            notes += ("The time budget ended before every saddle had its manifolds.",)
+            break
+        separatrices += manifolds
+    drawn = [*portrait.start_orbit, *(branch for s in separatrices for branch in s.branches)]
+    shown = [marker.equilibrium for marker in portrait.equilibria]
     return replace(
         portrait,
-        start_orbit=own,
         trajectories=tuple(spread_in_plane(chart, box, drawn, shown, sparse=sketch)),
         continua=tuple(c for found in equilibria.continua for c in _rest_curves(found, chart, box)),
         field=_field(chart, box, _SKETCH_ARROWS if sketch else _FIELD_ARROWS),
         nullclines=(sketch_nullclines if sketch else trace_nullclines)(chart, view),
-        separatrices=separatrices,
+        separatrices=tuple(separatrices),
         excluded=_excluded(chart, box),
+        notes=notes,
     )
 
 

@@ -7,6 +7,7 @@ orbits, so the error of the start does not grow. A branch along a zero eigenvalu
 out, and is only good enough to draw.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,6 @@ from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, runs
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind
 from nullcline.analysis.orbits import follow
-from nullcline.model.model import Model
 
 _OFFSET = 1e-7
 # Along a zero eigenvalue, leaving from so near would take forever, and errors fade faster.
@@ -41,24 +41,24 @@ class Separatrix:
     points: Points
 
 
-def find_separatrices(model: Model, equilibria: Equilibria, view: View) -> tuple[Separatrix, ...]:
-    """The manifolds of each feasible saddle in the view; none unless two states are free."""
-    return trace_separatrices(Chart(model, equilibria), equilibria, view)
-
-
 def trace_separatrices(chart: Chart, equilibria: Equilibria, view: View) -> tuple[Separatrix, ...]:
-    """`find_separatrices` for a chart that is already made."""
+    """The manifolds of each feasible saddle in the view; none unless two states are free."""
+    return tuple(found for pair in by_saddle(chart, equilibria, view) for found in pair)
+
+
+def by_saddle(chart: Chart, equilibria: Equilibria, view: View) -> Iterator[list[Separatrix]]:
+    """The same for one saddle at a time, so that the caller can stop."""
     if len(chart.axes) != 2:
-        return ()
+        return
     box = Box.of(view, chart.axes)
-    rests = [chart.project(equilibrium.point) for equilibrium in equilibria]
-    found = []
+    rests = np.array([chart.project(equilibrium.point) for equilibrium in equilibria])
     for saddle in equilibria.feasible:
         center = chart.project(saddle.point)
         if saddle.kind is not Kind.SADDLE or len(saddle.eigenvalues) != 2 or not box.holds(center):
             continue
         if not saddle.jacobian.any():  # no direction to set out in
             continue
+        found = []
         for stable in (True, False):
             steps = _steps(chart, saddle, stable, box)
             sides = [_side(chart, center, step, stable, box, rests) for step in steps]
@@ -66,7 +66,7 @@ def trace_separatrices(chart: Chart, equilibria: Equilibria, view: View) -> tupl
             if pieces:
                 branches = tuple(piece[::-1] if stable else piece for piece in pieces)
                 found.append(Separatrix(saddle, stable, branches, _joined(center, *sides)))
-    return tuple(found)
+        yield found
 
 
 def _steps(chart: Chart, saddle: Equilibrium, stable: bool, box: Box) -> list[Points]:
@@ -102,7 +102,7 @@ def _step(vector: Points, box: Box) -> Points:
 
 
 def _side(
-    chart: Chart, center: Points, step: Points, stable: bool, box: Box, rests: list[Points]
+    chart: Chart, center: Points, step: Points, stable: bool, box: Box, rests: Points
 ) -> list[Points]:
     """The pieces of one side of a manifold, leading away from the saddle."""
     if not chart.feasible(center + step):
@@ -142,12 +142,14 @@ def _to_wall(chart: Chart, inside: Points, outside: Points, backward: bool, wall
     return np.asarray(np.clip(path[-1], walls.low, walls.high))
 
 
-def _until_rest(curve: Points, rests: list[Points], box: Box) -> Points:
+def _until_rest(curve: Points, rests: Points, box: Box) -> Points:
     """End a curve at the first equilibrium that it reaches.
 
     Past a saddle connection, only rounding would decide which way the curve goes on.
     """
-    gaps = np.linalg.norm((curve[:, None] - np.array(rests)) / box.span, axis=-1)
+    margin = _ARRIVED * box.span
+    rests = rests[Box(curve.min(axis=0) - margin, curve.max(axis=0) + margin).holds(rests)]
+    gaps = np.linalg.norm((curve[:, None] - rests) / box.span, axis=-1)
     has_been_away = np.maximum.accumulate(gaps, axis=0) > 10 * _ARRIVED
     arrivals = np.argwhere(has_been_away & (gaps < _ARRIVED))
     if not len(arrivals):

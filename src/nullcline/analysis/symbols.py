@@ -1,6 +1,7 @@
-"""New symbols: names that a model does not use, and stand-ins whose signs SymPy knows."""
+"""Names that a model does not use, and what can stand in for the symbols that it does."""
 
 import itertools
+import random
 from collections.abc import Collection, Iterable
 
 import sympy
@@ -42,6 +43,12 @@ def stand_ins(
 ) -> dict[sympy.Symbol, sympy.Symbol]:
     """For each symbol, one that SymPy knows to be real, and positive if it is."""
     return {s: sympy.Dummy(real=True, positive=s in positive or None) for s in symbols}
+
+
+def sample(symbols: Iterable[sympy.Expr]) -> dict[sympy.Expr, sympy.Expr]:
+    """A fraction near 1 for each symbol, with no relation among them and the same in every run."""
+    draw = random.Random(7)
+    return {s: sympy.Rational(draw.randint(300, 1900), 1009) for s in sorted(symbols, key=str)}
 
 
 def with_signs(formula: sympy.Expr, positive: Collection[sympy.Symbol]) -> sympy.Expr:

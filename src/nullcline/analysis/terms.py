@@ -33,8 +33,11 @@ def by_shape(
 ) -> dict[sympy.Expr, sympy.Expr]:
     """The coefficient of each part of a formula that depends on the variables alone."""
     found: dict[sympy.Expr, sympy.Expr] = {}
+    moving = set(variables)
     for term in terms(formula):
-        coefficient, shape = term.as_independent(*variables, as_Add=False)
+        factors = sympy.Mul.make_args(term)
+        shape = sympy.Mul(*(f for f in factors if f.free_symbols & moving))
+        coefficient = sympy.Mul(*(f for f in factors if not f.free_symbols & moving))
         found[shape] = found.get(shape, sympy.S.Zero) + coefficient
     return {shape: coefficient for shape, coefficient in found.items() if coefficient != 0}
 

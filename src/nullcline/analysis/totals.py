@@ -47,9 +47,10 @@ def name_for(model: Model, law: sympy.Expr, taken: Collection[str], several: boo
 def find_totals(model: Model, laws: Sequence[sympy.Expr]) -> tuple[Total, ...]:
     """The amount of each sum. A state with no start counts as zero, unless encounters drain it."""
     totals: list[Total] = []
+    owners = _divisors(model, laws) if laws else {}
     for law in laws:
         used = {symbol for total in totals for symbol in total.amount.free_symbols}
-        divisors = [d for d in _divisors(model, law, laws) if d not in used]
+        divisors = [d for d, owner in owners.items() if owner == law and d not in used]
         totals.append(
             _assumed(model, law)
             or _started(model, law, divisors)
@@ -91,26 +92,26 @@ def _unknown(
     return Total(law, name_for(model, law, names_of(model) | used, several), "new")
 
 
-def _divisors(model: Model, law: sympy.Expr, laws: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
-    """Parameters that divide products of states, always with a member of this sum among them."""
+def _divisors(model: Model, laws: Sequence[sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+    """Parameters that divide products of states, each with the sum that is in all of those."""
     states = set(model.variables)
     meetings: dict[sympy.Symbol, list[set[sympy.Symbol]]] = {}
     alone = set()
     for term in (term for rate in model.rates for term in terms(rate)):
         powers = term.as_powers_dict()
-        degree = sum(powers.get(x, 0) for x in states)
+        degree = sum(power for base, power in powers.items() if base in states)
         for base, power in powers.items():
             if base.is_Symbol and base not in states and power == -1:
                 if degree == 2:
                     meetings.setdefault(base, []).append(term.free_symbols & states)
                 else:
                     alone.add(base)
-    found = []
+    found = {}
     for divisor in sorted(meetings.keys() - alone, key=str):
         owners = [s for s in laws if all(s.free_symbols & met for met in meetings[divisor])]
         # Bites between hosts and vectors fit either sum, and then only spelling tells them apart.
-        if owners and max(owners, key=lambda owner: _likeness(divisor, owner)) == law:
-            found.append(divisor)
+        if owners:
+            found[divisor] = max(owners, key=lambda owner: _likeness(divisor, owner))
     return found
 
 

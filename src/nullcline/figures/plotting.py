@@ -1,5 +1,6 @@
 """Drawing for scripts and notebooks. With no axes given, a new pyplot figure holds the result."""
 
+import warnings
 from collections.abc import Callable
 from functools import singledispatch
 
@@ -24,12 +25,18 @@ from nullcline.model.model import Model
 from nullcline.model.registry import implementation
 
 
-def portrait(model: Model, ax: Axes | None = None, *, names: bool = False) -> Axes:
+def portrait(
+    model: Model, ax: Axes | None = None, *, names: bool = False, budget: float | None = None
+) -> Axes:
     """Draw the phase portrait of a model, and return its axes.
 
-    `names` labels the equilibria E₁, E₂ and so on, in the order of `find_equilibria`.
+    `names` labels the equilibria E₁, E₂ and so on, in the order of `find_equilibria`. If the
+    `budget` ends first, the portrait has fewer curves, and a warning says what it may lack.
     """
-    return _plot_portrait(phase_portrait(model), ax, names)
+    found = phase_portrait(model, budget=budget)
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    return _plot_portrait(found, ax, names)
 
 
 @singledispatch

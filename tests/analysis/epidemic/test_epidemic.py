@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 import sympy
 from scipy.integrate import quad
@@ -62,7 +63,9 @@ def test_r0_comes_from_the_equations_in_any_order(kind, backward):
     text, expected = KINDS[kind]
     model = nc.parse("; ".join(text.split(";")[:: -1 if backward else 1]))
     point = {model.symbol(p): 0.2 + 0.07 * k for k, p in enumerate(sorted(model.parameters))}
-    found = find_epidemic(model).r0_formula.xreplace(point)
+    # Hosts that breed and never recover are also prey, and are analyzed only on request.
+    found = (analyze_epidemic if kind == "allee host" else find_epidemic)(model)
+    found = found.r0_formula.xreplace(point)
     assert float(found) == pytest.approx(float(model.formula(expected).xreplace(point)))
 
 
@@ -72,6 +75,8 @@ def test_r0_comes_from_the_equations_in_any_order(kind, backward):
         *("competition", "predator-prey", "lorenz", "chemostat", "rosenzweig-macarthur"),
         *("brusselator", "harvesting", "mutualism", "food-chain"),
         "x' = a x - b x y; y' = b x y - d y",
+        "x' = x (1 - x/K) - x y; y' = x y - d y",
+        "x' = x (1 - x/K) - x y; y' = x y - d y - y z; z' = y z - m z",
         "S' = 1 - S - m S x/(a + S); x' = m S x/(a + S) - x",
         "S' = b C - a S E; E' = (b + c) C - a S E; C' = a S E - (b + c) C; P' = c C",
         "x' = x (y - z); y' = y (z - x); z' = z (x - y)",
@@ -79,6 +84,42 @@ def test_r0_comes_from_the_equations_in_any_order(kind, backward):
 )
 def test_other_models_are_not_epidemics(source):
     assert find_epidemic(nc.load(source)) is None
+
+
+def test_predation_is_pointed_out_unless_the_infected_are_named():
+    model = nc.parse("x' = x (1 - x/K) - x y; y' = x y - d y")
+    assert "consumer" in analyze_epidemic(model).notes[0]
+    assert "consumer" not in " ".join(analyze_epidemic(model, infected="y").notes)
+
+
+def groups(count, contact):
+    forces = [" + ".join(f"{contact(i, j)} I{j}" for j in range(count)) for i in range(count)]
+    return nc.parse(
+        ";".join(
+            f"S{i}' = -S{i} ({force}); I{i}' = S{i} ({force}) - I{i}; S{i}(0) = 1; I{i}(0) = 0"
+            for i, force in enumerate(forces)
+        )
+    )
+
+
+def test_a_full_matrix_of_contacts_gives_a_number():
+    contacts = np.random.default_rng(1).integers(1, 9, (7, 7))
+    values = {f"c{i}_{j}": int(c) for (i, j), c in np.ndenumerate(contacts)}
+    found = analyze_epidemic(groups(7, "c{}_{}".format).with_values(values))
+    assert found.evidence == "numerical"
+    assert found.r0 == pytest.approx(np.linalg.eigvals(contacts).real.max())
+
+
+def test_groups_that_mix_in_proportion_give_a_formula():
+    model = groups(7, "a{} b{}".format)
+    expected = model.formula(" + ".join(f"a{k} b{k}" for k in range(7)))
+    assert analyze_epidemic(model).r0_formula == expected
+
+
+@pytest.mark.parametrize("infected", ["Ex,In", " Ex, In,", ["Ex", "In"]])
+def test_a_string_lists_names_and_not_letters(infected):
+    model = nc.parse("S' = 1 - S - 2 S In; Ex' = 2 S In - Ex; In' = Ex - In")
+    assert analyze_epidemic(model, infected=infected).infected == ("Ex", "In")
 
 
 def test_sir_agrees_with_its_closed_forms():
@@ -136,6 +177,7 @@ def test_the_user_names_the_split():
         {"infected": ["Q"]},
         {"infected": []},
         {"efficacy": 90},
+        {"new_infections": "E=beta S I"},
         {"new_infections": {"R": "I"}},
         {"new_infections": {"E": "-beta S I"}},
     ],

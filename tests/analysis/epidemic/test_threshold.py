@@ -39,3 +39,49 @@ def test_an_unstable_disease_free_state_is_pointed_out():
     for growth, unstable in (("S (S - 1)", True), ("S (1 - S)", False)):
         notes = analyze_epidemic(parse(f"S' = {growth} - S I; I' = S I - 3I")).notes
         assert any("unstable" in note for note in notes) == unstable
+
+
+ALLEE = "S' = S (S/A - 1) (1 - S/K) - S I; I' = S I - I"
+
+
+@pytest.mark.parametrize(("order", "stable"), [("A < K", "K"), ("K < A", "A")])
+def test_assumptions_pick_the_disease_free_state(order, stable):
+    assert str(analyze_epidemic(parse(f"{ALLEE}; assume {order}")).r0_formula) == stable
+
+
+def test_the_choice_among_disease_free_states_is_a_proviso():
+    result = analyze_epidemic(parse(ALLEE))
+    (proviso,) = result.generation.provisos
+    for point in ({"A": 1, "K": 2}, {"A": 2, "K": 1}):
+        assert bool(proviso.subs(point)) == (result.r0_formula.subs(point) == 2)
+
+
+def test_a_harvested_population_rests_at_the_larger_root():
+    result = analyze_epidemic(parse("S' = r S (1 - S/K) - h - S I; I' = S I - I"))
+    assert result.r0_formula.subs({"r": 4, "K": 4, "h": 3}) == 3
+
+
+def test_a_second_stable_population_is_pointed_out():
+    model = parse("S' = (1 - S) (2 - S) (3 - S) - S I; I' = S I - 2I")
+    assert any("more than one" in note for note in analyze_epidemic(model).notes)
+
+
+def test_a_rate_of_zero_does_not_cancel_from_r0():
+    seir = "S' = -b S I; E' = b S I - s E; I' = s E - g I; S(0) = 1; E(0) = 0; I(0) = 0"
+    assert analyze_epidemic(parse(f"{seir}; b = 3; s = 1; g = 0")).generation.matrix is None
+    for values in ("b = 3; s = 0; g = 1", "b = 0; s = 1; g = 0"):
+        with pytest.raises(InputError):
+            analyze_epidemic(parse(f"{seir}; {values}"))
+
+
+def test_rounding_does_not_move_r0_onto_the_threshold():
+    assert analyze_epidemic(treated("(2 - 1e-20) I")).r0 > 1
+    assert analyze_epidemic(treated("(2 + 1e-20) I")).r0 < 1
+
+
+@pytest.mark.parametrize(("power", "r0"), [(1, 3 / 2), (2, 3)])
+def test_a_power_of_the_infected_takes_its_value(power, r0):
+    model = treated("I^p")
+    assert analyze_epidemic(model.with_values(p=power)).r0 == r0
+    with pytest.raises(InputError, match="give p"):
+        analyze_epidemic(model)

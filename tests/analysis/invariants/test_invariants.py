@@ -3,8 +3,8 @@ import pytest
 import sympy
 
 import nullcline as nc
-from nullcline.analysis.invariants import find_invariants, first_integrals, with_level_curves
-from nullcline.analysis.phase_portrait import phase_portrait
+from nullcline.analysis.invariants import find_invariants, level_portrait
+from nullcline.analysis.invariants.integrals import first_integrals
 
 
 def valued(model):
@@ -49,8 +49,8 @@ def test_an_invariant_that_needs_the_values_is_marked():
 def test_logarithms_take_absolute_values_where_states_may_be_negative():
     x, y = sympy.symbols("x y")
     rates = [x * (1 - y), y * (x - 1)]
-    assert first_integrals(rates, [x, y])[0].has(sympy.Abs)
-    assert first_integrals(rates, [x, y], {x, y}) == [x + y - sympy.log(x) - sympy.log(y)]
+    assert next(first_integrals(rates, [x, y], ())).has(sympy.Abs)
+    assert list(first_integrals(rates, [x, y], {x, y})) == [x + y - sympy.log(x) - sympy.log(y)]
 
 
 def test_sir_reduces_to_two_states():
@@ -98,7 +98,7 @@ def test_a_solution_that_divides_by_zero_at_the_values_gives_way():
 
 def test_level_curves_keep_the_quantity_and_the_domain():
     model = nc.load("sir")
-    curves = with_level_curves(phase_portrait(model), find_invariants(model)).level_curves
+    curves = level_portrait(find_invariants(model)).level_curves
     assert len(curves) >= 5
     for s, i in (curve.T for curve in curves):
         # The two ends are cut at the edge of the view, along a chord.

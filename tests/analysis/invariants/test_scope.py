@@ -1,5 +1,7 @@
 """Conserved quantities and limits hold for all the values that they are claimed for."""
 
+import math
+
 import pytest
 import sympy
 
@@ -34,6 +36,27 @@ def test_an_angle_that_jumps_along_a_spiral_is_not_conserved():
 )
 def test_no_limit_is_claimed_that_an_allowed_value_breaks(text):
     assert find_invariants(parse(text)).solution.limits is None
+
+
+@pytest.mark.parametrize("force", ["sin(mod(x, 2))", "exp(if(x > 1, x, x + 1))"])
+def test_an_energy_that_jumps_with_its_force_is_not_conserved(force):
+    assert not find_invariants(parse(f"x' = y; y' = -{force}"))
+
+
+@pytest.mark.parametrize("text", ["x' = max(0, x)", "x' = sin(x)^2 + cos(x)^2 - 1"])
+def test_a_flow_that_rests_on_a_region_has_room_for_more(text):
+    assert find_invariants(parse(text)).complete == "undecided"
+
+
+def test_values_that_stop_the_flow_conserve_everything():
+    assert len(find_invariants(parse("x' = -k x; y' = k x; k = 0"))) == 2
+
+
+def test_a_formula_that_the_values_leave_undefined_gives_way():
+    (energy,) = find_invariants(parse("x' = y; y' = -x^n; n = -1"))
+    assert not energy.general
+    along = sympy.lambdify([x, y], energy.formula)
+    assert along(1, 2) == pytest.approx(along(math.exp(2), 0))
 
 
 def test_a_solution_does_not_divide_by_a_value_of_zero():

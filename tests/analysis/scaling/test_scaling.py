@@ -45,6 +45,7 @@ def test_a_conserved_total_brings_out_r0():
         ("S' = D (S0 - S) - m S x/(Y (K + S)); x' = m S x/(K + S) - D x", 2),
         ("x' = a/(1 + (y/K)^n) - d x; y' = b x^n/(L^n + x^n) - d y", 3),
         ("N' = r N log(K/N)", 0),
+        ("x' = 1 + r^2 x (1 - x) - r^3 x^2; assume r real", 1),
         ("m x'' + c x' + k x = 0", 1),
         ("x' = y; y' = a x - b x^3", 0),
         ("x' = r x (1 - x/K) - h (1 + sin(w t)) x", 2),
@@ -67,6 +68,39 @@ def test_scaled_runs_are_the_model_s_own_in_other_units(text, count):
     before, after = nc.simulate(model, 0.3), nc.simulate(scaled, 0.3 / unit["t"])
     for old, new in zip(model.states, scaled.states, strict=True):
         assert after.values[new][-1] * unit[old] == pytest.approx(before.values[old][-1], rel=1e-7)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_start_gives_its_size_to_all_states_in_the_same_units(order):
+    statements = ["G' = -ka G", "B' = ka G - ke B"][::order]
+    model = nc.parse("; ".join([*statements, "G(0) = 500"]))
+    found = nondimensionalize(model)
+    assert set(found.states.values()) == formulas(model, "G/500", "B/500")
+    assert found.evidence == "proved"
+
+
+def test_a_start_can_set_the_unit_of_time():
+    found = nondimensionalize(nc.parse("x' = -x^2; x(0) = 5"))
+    assert found.time == found.model.formula("5 t")
+
+
+@pytest.mark.parametrize(
+    ("text", "capacity"),
+    [
+        ("x' = r x (1 - x/K) - h", True),
+        ("x' = r x log(K/x)", True),
+        ("x' = r (1 - x/K)", False),
+        ("x' = a x - b x^3 - y; y' = x - c y", False),
+        ("x' = I - g (x - K) (1 + tanh(x/c))", False),
+    ],
+)
+def test_only_what_breeds_has_a_carrying_capacity(text, capacity):
+    assert (nondimensionalize(nc.parse(text)).scales["x"].reason == "capacity") == capacity
+
+
+def test_a_fraction_of_open_gates_is_left_as_it_is():
+    found = nondimensionalize(nc.parse("V' = I - g w V; w' = p ((1 + tanh(V/c))/2 - w)"))
+    assert found.scales["w"].size == 1
 
 
 def test_the_user_chooses_any_scale():

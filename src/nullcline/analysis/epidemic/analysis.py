@@ -3,30 +3,30 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import starmap
 from numbers import Real
 
-import numpy as np
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
-from nullcline.algebra.polynomials import is_small, shortest, vanishes
+from nullcline.algebra.budget import OutOfTime, overtime, remaining, time_limit
+from nullcline.algebra.polynomials import is_small, shortest
 from nullcline.algebra.signs import proves
-from nullcline.analysis.domain import at_values, known_values, parameter_conditions
+from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
+    Moves,
     dies_with,
     implicit_readings,
-    population,
+    may_be_feeding,
     rates_of,
     readings,
     split,
 )
-from nullcline.analysis.epidemic.course import Outbreak
-from nullcline.analysis.epidemic.disease_free import disease_free, is_unstable, switched_off
-from nullcline.analysis.epidemic.generation import linearized, next_generation, spectral_radius
-from nullcline.analysis.epidemic.relations import find_relations
+from nullcline.analysis.epidemic.consequences import with_consequences
+from nullcline.analysis.epidemic.disease_free import DiseaseFree, disease_free
+from nullcline.analysis.epidemic.generation import next_generation
 from nullcline.analysis.epidemic.results import Epidemic, Generation
-from nullcline.analysis.terms import by_shape, terms
+from nullcline.analysis.terms import terms
 from nullcline.analysis.totals import check_totals
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
@@ -37,6 +37,14 @@ _LEAST_SECONDS = 5.0
 _UNSTABLE = (
     "The disease-free state is unstable even without the disease, so R₀ holds only while the "
     "population is near it, and is no threshold for the long run."
+)
+_RIVALS = (
+    "Without the disease the population has more than one stable state. R₀ holds near the one "
+    "that is given, and differs near the others."
+)
+_FEEDING = (
+    "These are also the equations of a consumer that turns its food into offspring one for one. "
+    "If so, R₀ counts the offspring of one consumer while they are rare, and nobody is vaccinated."
 )
 
 
@@ -59,45 +67,107 @@ def analyze_epidemic(
             f"The efficacy must be above 0 and at most 1, not {efficacy!r}.",
             "Write 0.9 for a vaccine that protects 90%.",
         )
+    if not isinstance(new_infections, Mapping | None):
+        raise InputError(
+            "The new infections must be given by state.", 'Write, for example, {"E": "b S I"}.'
+        )
     if not model.autonomous:
         raise InputError(
             "The rates depend on time, and the next-generation matrix needs them not to.",
             "Replace seasonal rates by their averages for a first estimate.",
         )
     with time_limit(budget):
-        seconds = remaining()
-    try:
-        with time_limit(max(seconds, _LEAST_SECONDS)):
-            found, parts = _first_reading(model, _readings(model, infected, new_infections))
-    except OutOfTime:
-        raise InputError("The time budget ended before R0 was found.", "Raise --budget.") from None
-    with time_limit(seconds):
-        return _completed(replace(found, efficacy=float(efficacy)), parts)
+        seconds = max(remaining(), _LEAST_SECONDS)
+        try:
+            with overtime(), time_limit(seconds):
+                found, parts = _read(model, infected, new_infections)
+                if infected is None and may_be_feeding(found.model, parts):
+                    found = replace(found, notes=(_FEEDING, *found.notes))
+        except OutOfTime:
+            raise InputError(
+                "The time budget ended before R0 was found.", "Raise --budget."
+            ) from None
+        return replace(with_consequences(found, parts), model=model, efficacy=float(efficacy))
 
 
-def find_epidemic(
-    model: Model, *, budget: float | None = None, course: bool = True
-) -> Epidemic | None:
+def find_epidemic(model: Model, *, course: bool = True) -> Epidemic | None:
     """The analysis of a model whose equations show it to be an epidemic, and otherwise None.
 
     Without `course`, only R₀ and its working are found.
     """
     if not model.autonomous or not is_small(model.rates):
         return None
-    with time_limit(budget), suppress(InputError, OutOfTime):
-        found, parts = _first_reading(model, _readings(model, None, None))
+    with time_limit(None), suppress(InputError, OutOfTime):
+        found, parts = _read(model, None, None)
         if _is_convincing(found, parts):
-            return _completed(found, parts) if course else found
+            return replace(with_consequences(found, parts) if course else found, model=model)
     return None
 
 
-def _readings(
+def _read(
     model: Model, infected: Iterable[str] | None, new: Mapping[str, str] | None
+) -> tuple[Epidemic, Compartments]:
+    """The first reading of the model that has an R₀."""
+    check_totals(model)
+    # Near I = 0, the value of p decides whether I^p has a slope, and no one formula holds for all.
+    powers = _exponents(model)
+    fixed = {p: value for p, value in known_values(model).items() if p in powers}
+    given = {name: model.formula(str(text)).xreplace(fixed) for name, text in (new or {}).items()}
+    model = _with_fixed(model, fixed) if fixed else model
+    refusals = []
+    for parts in _readings(model, infected, given):
+        try:
+            healthy = disease_free(model, parts)
+            generation = next_generation(model, parts, healthy.state)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        if parts.susceptible or generation.matrix is not None:
+            provisos = [*generation.provisos, *healthy.provisos, *starmap(sympy.Eq, fixed.items())]
+            generation = replace(generation, provisos=tuple(dict.fromkeys(provisos)))
+            return _epidemic(model, parts, healthy, generation), parts
+    if refusals:
+        raise refusals[0]
+    unknown = listing(sorted(map(str, powers - fixed.keys())))
+    raise InputError(
+        "No infection was found: no term moves members from one class to another on contact "
+        "with states that can stay at zero.",
+        f"A power of the infected needs a value: give {unknown} with --set."
+        if powers - fixed.keys()
+        else "If this is an epidemic, name the infected states, as in --infected E,I.",
+    )
+
+
+def _exponents(model: Model) -> set[sympy.Symbol]:
+    """The parameters in the powers of what is zero when the states are."""
+    states = set(model.variables)
+    return {
+        symbol
+        for rate in model.rates
+        for power in rate.atoms(sympy.Pow)
+        for symbol in power.exp.free_symbols - states
+        if dies_with(power.base, states)
+    }
+
+
+def _with_fixed(model: Model, fixed: Mapping[sympy.Symbol, sympy.Expr]) -> Model:
+    return Model.from_rates(
+        {x.name: rate.xreplace(fixed) for x, rate in rates_of(model).items()},
+        time=model.time,
+        values=model.values,
+        start=model.start,
+        assumptions=model.assumptions,
+        real_names=model.real_names,
+    )
+
+
+def _readings(
+    model: Model, infected: Iterable[str] | None, new: Mapping[str, sympy.Expr]
 ) -> Iterator[Compartments]:
     def state(name: str) -> sympy.Symbol:
         return model.symbol(find(str(name).strip(), model.states, "state"))
 
-    given = {state(name): model.formula(str(text)) for name, text in (new or {}).items()}
+    given = {state(name): formula for name, formula in new.items()}
     if infected is None:
         for reading in (*readings(model), *implicit_readings(model)):
             yield _named(model, set(reading.infected), given) if given else reading
@@ -105,7 +175,7 @@ def _readings(
             yield _named(model, set(given), given)
     else:
         names = infected.split(",") if isinstance(infected, str) else infected
-        yield _named(model, set(map(state, names)), given)
+        yield _named(model, {state(name) for name in names if str(name).strip()}, given)
 
 
 def _named(
@@ -128,39 +198,21 @@ def _named(
     return split(model, infected, new or None)
 
 
-def _first_reading(model: Model, options: Iterable[Compartments]) -> tuple[Epidemic, Compartments]:
-    check_totals(model)
-    refusals, rates = [], rates_of(model)
-    for parts in options:
-        try:
-            state, totals = disease_free(model, parts)
-            generation = next_generation(model, parts, state)
-        except InputError as refusal:
-            refusals.append(refusal)
-            continue
-        if parts.susceptible or generation.matrix is not None:
-            zeros = (sympy.Eq(p, 0) for p in switched_off(model, parts))
-            generation = replace(generation, provisos=(*generation.provisos, *zeros))
-            others = {x: parts.new[x] - rates[x] for x in parts.infected}
-            found = Epidemic(
-                model,
-                tuple(map(str, parts.infected)),
-                tuple(map(str, parts.susceptible)),
-                _cases(model, parts, generation),
-                {x.name: new for x, new in parts.new.items()},
-                {x.name: _remainder(rest) for x, rest in others.items()},
-                {x.name: value for x, value in state.items()},
-                totals,
-                generation,
-            )
-            return found, parts
-    raise next(
-        iter(refusals),
-        InputError(
-            "No infection was found: no term moves members from one class to another on contact "
-            "with states that can stay at zero.",
-            "If this is an epidemic, name the infected states, as in --infected E,I.",
-        ),
+def _epidemic(
+    model: Model, parts: Compartments, healthy: DiseaseFree, generation: Generation
+) -> Epidemic:
+    rates = rates_of(model)
+    return Epidemic(
+        model,
+        tuple(map(str, parts.infected)),
+        tuple(map(str, parts.susceptible)),
+        _cases(model, parts, generation),
+        {x.name: new for x, new in parts.new.items()},
+        {x.name: _remainder(new - rates[x]) for x, new in parts.new.items()},
+        {x.name: value for x, value in healthy.state.items()},
+        healthy.totals,
+        generation,
+        notes=(_UNSTABLE,) * healthy.unstable + (_RIVALS,) * healthy.rivals,
     )
 
 
@@ -173,90 +225,18 @@ def _cases(model: Model, parts: Compartments, generation: Generation) -> tuple[s
     columns = generation.transmission.T.tolist()
     infectious = [x for x, column in zip(parts.infected, columns, strict=True) if any(column)]
     hosts = parts.susceptible[:1] if generation.steps > 1 else parts.susceptible
-    members = population(model, hosts)
+    members = Moves(model).population(hosts)
     people = [x for x in infectious if x in members]
     return tuple(map(str, people or infectious[: 1 if generation.steps > 1 else None]))
 
 
 def _is_convincing(found: Epidemic, parts: Compartments) -> bool:
     """Whether nothing more ordinary has the same equations."""
-    model = found.model
     if not parts.susceptible:
         # One state with b I (N − I) is logistic growth as much as it is an epidemic.
         return len(parts.infected) > 1
-    for shape in (s for new in parts.new.values() for s in by_shape(new, model.variables)):
-        below = sympy.denom(shape)
-        if below.is_Add and below.free_symbols & set(model.variables) == {parts.susceptible[0]}:
-            return False  # Uptake that saturates in the resource alone is feeding.
-    radius, given = found.r0_formula, parameter_conditions(model.without_values())
+    if may_be_feeding(found.model, parts):
+        return False
+    radius, given = found.r0_formula, parameter_conditions(found.model.without_values())
     # Binding and release moves members between classes too, but never multiplies them.
     return radius is None or (radius.is_number and radius != 1) or not proves(radius <= 1, given)
-
-
-def _completed(found: Epidemic, parts: Compartments) -> Epidemic:
-    model = found.model
-    state = {model.symbol(name): value for name, value in found.disease_free.items()}
-    try:
-        if not model.missing and is_unstable(model, parts, state):
-            found = _noted(found, _UNSTABLE)
-        with suppress(OutOfTime), share(0.3):
-            relations = find_relations(model, parts, state, found.totals, found.generation)
-            found = replace(found, relations=relations)
-        start = None if model.missing else _start(found, parts)
-        if start is None:
-            needs = "values and a start" if model.missing else "a start with someone infected"
-            return _noted(found, f"Numbers for the peak and the final size need {needs}.")
-        healthy = dict(zip(model.variables, map(sympy.Float, start), strict=True))
-        here = (m.xreplace(healthy | known_values(model)) for m in linearized(model, parts))
-        found = replace(found, effective=spectral_radius(*here))
-        outbreak = Outbreak(model, parts, found.cases, start)
-        history = outbreak.run()
-        found = replace(found, peak=history.peak)
-        if history.final is None:
-            found = _noted(found, "The states had not settled when the run ended.")
-        else:
-            found = _ended(found, parts, start, history.final)
-        if found.r0 is not None and found.r0 > 1 and (not found.peak or found.peak.time > 0):
-            found = replace(found, courses=outbreak.courses(history, found.r0))
-    except OutOfTime:
-        return _noted(found, "The time budget ended before the runs did.")
-    return found
-
-
-def _noted(found: Epidemic, note: str) -> Epidemic:
-    return replace(found, notes=(*found.notes, note))
-
-
-def _start(found: Epidemic, parts: Compartments) -> np.ndarray | None:
-    """The model's start, with each state that it leaves out as it is without the disease."""
-    model = found.model
-    start = {x: model.start.get(x.name, found.disease_free[x.name]) for x in model.variables}
-    for total in found.totals:
-        open_states = [
-            x for x in parts.susceptible if total.law.has(x) and x.name not in model.start
-        ]
-        if open_states:
-            start[open_states[0]] += total.amount - total.law.xreplace(start)
-    numbers = {x: at_values(value, model) for x, value in start.items()}
-    if not all(number.is_number and number.is_real for number in numbers.values()):
-        return None
-    if all(vanishes(numbers[x]) for x in parts.infected):
-        return None
-    return np.array(list(numbers.values()), dtype=float)
-
-
-def _ended(found: Epidemic, parts: Compartments, start: np.ndarray, end: np.ndarray) -> Epidemic:
-    model = found.model
-    first, final = (dict(zip(model.states, map(float, s), strict=True)) for s in (start, end))
-    endemic = any(final[name] > 0 for name in found.infected)
-    rates, attack = rates_of(model), None
-    # The drop in the susceptibles counts the infections only if nothing else changes them.
-    closed = all(
-        dies_with(term, [x]) and dies_with(term, parts.infected)
-        for x in parts.susceptible
-        for term in terms(rates[x])
-    )
-    pool = sum(first[name] for name in found.susceptible)
-    if closed and found.generation.steps == 1 and pool > 0:
-        attack = 1 - sum(final[name] for name in found.susceptible) / pool
-    return replace(found, final=final, endemic=endemic, attack_rate=attack)

@@ -51,7 +51,13 @@ def without(formula: sympy.Expr, states: Iterable[sympy.Symbol]) -> sympy.Expr:
 def dies_with(formula: sympy.Expr, states: Iterable[sympy.Symbol]) -> bool:
     """Whether a formula is zero when these states are."""
     rest = without(formula, states)
-    return not is_undefined(rest) and vanishes(rest)
+    return rest == 0 or (not is_undefined(rest) and vanishes(rest))
+
+
+def emptied_by(shape: sympy.Expr, states: Iterable[sympy.Symbol]) -> list[sympy.Symbol]:
+    """Those of the states at whose zero a shape is zero."""
+    present = shape.free_symbols
+    return [x for x in states if x in present and dies_with(shape, [x])]
 
 
 def stay_empty(model: Model, states: Iterable[sympy.Symbol]) -> set[sympy.Symbol]:
@@ -59,7 +65,12 @@ def stay_empty(model: Model, states: Iterable[sympy.Symbol]) -> set[sympy.Symbol
     rates, kept = rates_of(model), set(states)
     while filled := {x for x in kept if not dies_with(rates[x], kept)}:
         # A rate that divides by a total is undefined until the total's own state has left the set.
-        divisors = {x for x in kept if any(is_undefined(without(r, [x])) for r in rates.values())}
+        divisors = {
+            x
+            for rate in rates.values()
+            for x in kept & rate.free_symbols
+            if is_undefined(without(rate, [x]))
+        }
         kept -= divisors or filled
     return kept
 
@@ -76,14 +87,21 @@ def readings(model: Model) -> Iterator[Compartments]:
             yield split(model, infected)
 
 
+def _weights(model: Model) -> dict[sympy.Expr, dict[sympy.Symbol, sympy.Expr]]:
+    """For each shape in the rates, its coefficient in the rate of each state that has it."""
+    found: dict[sympy.Expr, dict[sympy.Symbol, sympy.Expr]] = {}
+    for x, rate in rates_of(model).items():
+        for shape, weight in by_shape(rate, model.variables).items():
+            found.setdefault(shape, {})[x] = weight
+    return found
+
+
 def _transfers(model: Model) -> list[list[_Transfer]]:
     """For each product of states that moves members between classes, the classes it may drain."""
-    rows = {x: by_shape(rate, model.variables) for x, rate in rates_of(model).items()}
     found = []
-    for shape in dict.fromkeys(shape for row in rows.values() for shape in row):
-        if len(shape.free_symbols & rows.keys()) < 2:
+    for shape, weights in _weights(model).items():
+        if len(shape.free_symbols.intersection(model.variables)) < 2:
             continue
-        weights = {x: row[shape] for x, row in rows.items() if shape in row}
         gains = {x: weight for x, weight in weights.items() if not is_negative(weight)}
         options = [
             _Transfer(shape, x, frozenset(gains))
@@ -100,12 +118,18 @@ def _leading_to(
     """The states in `empty` that drive the incidences while rare, and those that feed them."""
     rates, found = rates_of(model), set[sympy.Symbol]()
     while incidences:
-        formula = incidences.pop()
-        for x in (empty - found) & formula.free_symbols:
-            if not dies_with(derivative(formula, x), empty):
-                found.add(x)
-                incidences.append(rates[x])
+        for x in _drivers(incidences.pop(), empty, found):
+            found.add(x)
+            incidences.append(rates[x])
     return found
+
+
+def _drivers(
+    formula: sympy.Expr, empty: set[sympy.Symbol], known: Collection[sympy.Symbol] = ()
+) -> list[sympy.Symbol]:
+    """The `empty` states, less those `known`, in which a formula has a slope while all are zero."""
+    present = empty.intersection(formula.free_symbols).difference(known)
+    return [x for x in present if not dies_with(derivative(formula, x), empty)]
 
 
 def implicit_readings(model: Model) -> Iterator[Compartments]:
@@ -144,13 +168,14 @@ def split(
         if not any(new.values()):
             new = {x: sympy.Add(*(term for term, _ in _pooled(rates[x], x))) for x in ordered}
     new = {x: new.get(x, sympy.S.Zero) for x in ordered}
-    shapes = {
-        shape
+    sources = {
+        source
         for rate in new.values()
         for shape in by_shape(rate, model.variables)
-        if not all(dies_with(derivative(shape, x), ordered) for x in ordered)
+        if _drivers(shape, set(ordered))
+        for source in emptied_by(shape, healthy)
     }
-    susceptible = tuple(x for x in healthy if any(dies_with(shape, [x]) for shape in shapes))
+    susceptible = tuple(x for x in healthy if x in sources)
     return Compartments(ordered, susceptible, new)
 
 
@@ -166,9 +191,9 @@ def _gains(
     met = {
         shape: sources
         for shape, weight in weights.items()
-        if not is_negative(weight) and (sources := [x for x in healthy if dies_with(shape, [x])])
+        if not is_negative(weight) and (sources := emptied_by(shape, healthy))
     }
-    losses = {-t for sources in met.values() for x in sources for t in terms(rates[x])}
+    losses = {-term for x in set().union(*met.values()) for term in terms(rates[x])}
     born = [
         term
         for shape, weight in weights.items()
@@ -181,20 +206,35 @@ def _gains(
     return written[0] if written else total
 
 
-def population(model: Model, states: Iterable[sympy.Symbol]) -> set[sympy.Symbol]:
-    """These classes, and all that their members can move on to."""
-    rows = {x: by_shape(rate, model.variables) for x, rate in rates_of(model).items()}
-    found = set(states)
-    pending = list(found)
-    while pending:
-        source = pending.pop()
-        for shape, weight in rows[source].items():
-            gains = {x: r[shape] for x, r in rows.items() if shape in r and x != source}
-            gains = {x: gain for x, gain in gains.items() if not is_negative(gain)}
-            moved = {x for x, gain in gains.items() if set(terms(-gain)) <= set(terms(weight))}
-            if vanishes(sympy.Add(weight, *gains.values())):
-                moved = set(gains)
-            if dies_with(shape, [source]):
-                pending += moved - found
-                found |= moved
-    return found
+def may_be_feeding(model: Model, parts: Compartments) -> bool:
+    """Whether the infection could as well be a consumer that eats the susceptible."""
+    states, rates = set(model.variables), rates_of(model)
+    shapes = (shape for new in parts.new.values() for shape in by_shape(new, states))
+    food = set(parts.susceptible[:1])
+    if any(d.is_Add and d.free_symbols & states == food for d in map(sympy.denom, shapes) if food):
+        return True  # Uptake saturates in the food alone.
+    # Nobody recovers or is born into another class, and the food breeds by itself.
+    species = all(dies_with(rate, [x]) for x, rate in rates.items())
+    return species and not all(dies_with(rates[x], parts.infected) for x in parts.susceptible)
+
+
+class Moves:
+    """The classes that the members of each class can move to."""
+
+    def __init__(self, model: Model) -> None:
+        self._next: dict[sympy.Symbol, set[sympy.Symbol]] = {x: set() for x in model.variables}
+        for shape, weights in _weights(model).items():
+            for source in emptied_by(shape, weights):
+                loss = weights[source]
+                gains = {x: w for x, w in weights.items() if x != source and not is_negative(w)}
+                whole = vanishes(sympy.Add(loss, *gains.values()))
+                self._next[source] |= {
+                    x for x, gain in gains.items() if whole or set(terms(-gain)) <= set(terms(loss))
+                }
+
+    def population(self, states: Iterable[sympy.Symbol]) -> set[sympy.Symbol]:
+        """These classes, and all that their members can reach."""
+        found = set(states)
+        while more := set().union(*(self._next[x] for x in found)) - found:
+            found |= more
+        return found

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from nullcline.algebra.budget import checkpoint
-from nullcline.analysis.epidemic.compartments import Compartments, dies_with, rates_of
+from nullcline.analysis.epidemic.compartments import Compartments, emptied_by, rates_of
 from nullcline.analysis.epidemic.results import Course, Peak
 from nullcline.analysis.flow import Flow
 from nullcline.analysis.terms import by_shape, terms
@@ -141,10 +141,10 @@ def _transmission(model: Model, parts: Compartments) -> Mapping[sympy.Symbol, sy
     """The part of each rate that is new infections, gained or lost."""
     gains = {term for new in parts.new.values() for term in terms(new)}
     shapes = {shape for new in parts.new.values() for shape in by_shape(new, model.variables)}
-    meetings = {shape for shape in shapes if any(dies_with(shape, [x]) for x in parts.susceptible)}
+    meetings = {shape for shape in shapes if emptied_by(shape, parts.susceptible)}
 
     def is_lost(term: sympy.Expr) -> bool:
-        return -term in gains or term.as_independent(*model.variables, as_Add=False)[1] in meetings
+        return -term in gains or not meetings.isdisjoint(by_shape(term, model.variables))
 
     return {
         x: parts.new[x] if x in parts.new else sympy.Add(*filter(is_lost, terms(rate)))

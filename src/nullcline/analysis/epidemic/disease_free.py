@@ -1,26 +1,34 @@
 """The steady state of a population that has never met the disease."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import sympy
 
 from nullcline.algebra.budget import checkpoint
+from nullcline.algebra.inequalities import all_positive
+from nullcline.algebra.matrices import characteristic, diagonal_blocks, hurwitz, submatrix
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import at_values, known_values
+from nullcline.analysis.domain import (
+    at_values,
+    general_conditions,
+    known_values,
+    parameter_conditions,
+)
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
+    Moves,
     dies_with,
-    population,
     rates_of,
     stay_empty,
     without,
 )
-from nullcline.analysis.symbols import fresh, names_of
+from nullcline.analysis.symbols import fresh, names_of, stand_ins
 from nullcline.analysis.terms import is_negative, terms, upright
 from nullcline.analysis.totals import Total, find_totals
 from nullcline.model.calculus import jacobian
@@ -30,29 +38,65 @@ from nullcline.model.model import Model
 State = dict[sympy.Symbol, sympy.Expr]
 
 
-def disease_free(model: Model, parts: Compartments) -> tuple[State, tuple[Total, ...]]:
-    """The disease-free state, and the totals that fix it in a closed population.
+# A disturbance that grows more slowly than this may be rounding error on a conserved total.
+_GROWING = 1e-7
+# Past this many states that act on each other, the conditions of stability fill pages.
+_LARGEST_BLOCK = 3
 
-    Classes that only the disease fills are empty there. A state that has no steady value, as in a
-    population that grows exponentially, stands for itself. Of several, the most stable is taken.
+
+@dataclass(frozen=True)
+class DiseaseFree:
+    """The disease-free `state`, and the `totals` that fix it in a closed population.
+
+    It is the right one where the `provisos` hold. The population leaves an `unstable` one even with
+    nobody infected, and may settle elsewhere if it has `rivals`.
     """
-    empty, rest, changes = _healthy(model, parts)
-    zeros = switched_off(model, parts)
-    changes = [without(change, zeros) for change in changes]
-    state: State = dict.fromkeys(empty, sympy.S.Zero)
+
+    state: State
     totals: tuple[Total, ...] = ()
-    if rest:
-        totals = _totals(model, linear_laws(changes, rest, model.symbol(model.time)), empty)
-        equations = [*changes, *(without(t.law, empty) - t.amount for t in totals)]
-        found = [s for s in _solutions(equations, rest) if _is_populated(s, model)]
-        ranked = sorted(found, key=lambda s: _growth(changes, rest, s, model))
-        state |= {x: upright(factored(v)) for x, v in ranked[0].items()} if ranked else {}
-    return {x: state.get(x, x) for x in model.variables}, totals
+    provisos: tuple[sympy.Basic, ...] = ()
+    unstable: bool = False
+    rivals: bool = False
 
 
-def switched_off(model: Model, parts: Compartments) -> list[sympy.Symbol]:
+def disease_free(model: Model, parts: Compartments) -> DiseaseFree:
+    """The steady state in which the classes that only the disease fills are empty.
+
+    A state that has no steady value, as in a population that grows exponentially, stands for
+    itself. Of several steady states, the most stable is taken.
+    """
+    moves = Moves(model)
+    empty, rest, changes = _healthy(model, parts, moves)
+    state = {x: sympy.S.Zero if x in empty else x for x in model.variables}
+    if not rest:
+        return DiseaseFree(state)
+    zeros = _switched_off(model, rest, changes)
+    changes = [without(change, zeros) for change in changes]
+    provisos = tuple(sympy.Eq(p, 0) for p in zeros)
+    laws = linear_laws(changes, rest, model.symbol(model.time))
+    totals = _totals(model, laws, empty, moves)
+    equations = [*changes, *(without(t.law, empty) - t.amount for t in totals)]
+    found = [s for s in _solutions(equations, rest) if _is_populated(s, model)]
+    if not found:
+        return DiseaseFree(state, totals, provisos)
+    slopes = jacobian(changes, rest)
+    if len(found) > 1:
+        found.sort(key=lambda s: _instability(slopes.xreplace(s), model))
+        condition = _where_stable(slopes.xreplace(found[0]), general_conditions(model))
+        provisos += tuple(c for c in sympy.And.make_args(condition) if c.free_symbols)
+    best, *others = found
+    state |= {x: upright(factored(value)) for x, value in best.items()}
+    if not all(at_values(value, model).is_number for value in state.values()) or model.missing:
+        return DiseaseFree(state, totals, provisos)
+    own, *rivals = (_growth(slopes.xreplace(s), model) for s in (best, *others))
+    unstable = _GROWING < own < np.inf
+    return DiseaseFree(state, totals, provisos, unstable, any(rate < -_GROWING for rate in rivals))
+
+
+def _switched_off(
+    model: Model, rest: list[sympy.Symbol], changes: list[sympy.Expr]
+) -> list[sympy.Symbol]:
     """The parameters whose value of zero leaves it to the start to fix the disease-free state."""
-    _, rest, changes = _healthy(model, parts)
     zeros = [p for p, value in known_values(model).items() if value.is_zero]
     zeros = [p for p in zeros if any(change.has(p) for change in changes)]
     idle = [without(change, zeros) for change in changes]
@@ -62,20 +106,13 @@ def switched_off(model: Model, parts: Compartments) -> list[sympy.Symbol]:
     return zeros if len(after) > len(before) else []
 
 
-def is_unstable(model: Model, parts: Compartments, state: State) -> bool:
-    """Whether the population leaves its disease-free state even with nobody infected."""
-    _, rest, changes = _healthy(model, parts)
-    steady = rest and not any(value.has(*model.variables) for value in state.values())
-    numbers = all(at_values(value, model).is_number for value in state.values())
-    return bool(steady and numbers) and 1e-7 < _growth(changes, rest, state, model) < np.inf
-
-
 def _healthy(
-    model: Model, parts: Compartments
+    model: Model, parts: Compartments, moves: Moves
 ) -> tuple[set[sympy.Symbol], list[sympy.Symbol], list[sympy.Expr]]:
     """The states that are empty without the disease, the others, and their rates then."""
     rates = rates_of(model)
-    empty = stay_empty(model, set(model.variables) - _naive(model, parts)) | set(parts.infected)
+    naive = _naive(model, parts, moves)
+    empty = stay_empty(model, set(model.variables) - naive) | set(parts.infected)
     rest = [x for x in model.variables if x not in empty]
     changes = [without(rates[x], empty) for x in rest]
     if any(map(is_undefined, changes)):
@@ -83,27 +120,23 @@ def _healthy(
     return empty, rest, changes
 
 
-def _naive(model: Model, parts: Compartments) -> set[sympy.Symbol]:
+def _naive(model: Model, parts: Compartments, moves: Moves) -> set[sympy.Symbol]:
     """The susceptible classes, less those of the recovered who can be infected again."""
     rates, naive = rates_of(model), set(parts.susceptible)
+    recoveries = {-term for x in parts.infected for term in terms(rates[x]) if is_negative(term)}
     for x in parts.susceptible:
-        recovers = any(
-            not is_negative(term) and dies_with(term, parts.infected) and -term in terms(rates[i])
-            for term in terms(rates[x])
-            for i in parts.infected
-        )
-        others = naive - {x}
-        if recovers and any(x in population(model, [other]) for other in others):
-            naive = others
+        gained = recoveries.intersection(terms(rates[x]))
+        if any(dies_with(t, parts.infected) for t in gained) and x in moves.population(naive - {x}):
+            naive.remove(x)
     return naive
 
 
 def _totals(
-    model: Model, laws: Sequence[sympy.Expr], empty: set[sympy.Symbol]
+    model: Model, laws: Sequence[sympy.Expr], empty: set[sympy.Symbol], moves: Moves
 ) -> tuple[Total, ...]:
     """The amount of each sum that is constant without the disease."""
     members = [law.free_symbols & set(model.variables) for law in laws]
-    reach = [population(model, states) & empty for states in members]
+    reach = [moves.population(states) & empty for states in members]
     # Classes that share their infected, such as the vaccinated and the rest, keep their own starts.
     shared = [any(r & other for other in reach if other is not r) for r in reach]
     whole = [law + sympy.Add(*r) for law, r, s in zip(laws, reach, shared, strict=True) if not s]
@@ -131,9 +164,8 @@ def _solutions(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> lis
     found = []
     for system in itertools.product(*choices):
         checkpoint()
-        if all(f.is_polynomial(*unknowns) for f in system) and not jacobian(system, unknowns).has(
-            *unknowns
-        ):
+        polynomial = all(f.is_polynomial(*unknowns) for f in system)
+        if polynomial and not jacobian(system, unknowns).has(*unknowns):
             found += [dict(zip(unknowns, s, strict=True)) for s in sympy.linsolve(system, unknowns)]
         else:
             found += bounded(_solve, system, unknowns, small=False)
@@ -148,24 +180,39 @@ def _solve(system: Sequence[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[S
 
 
 def _is_populated(state: State, model: Model) -> bool:
-    values = known_values(model)
-    sizes = [value.xreplace(values) for value in state.values()]
-    signs = {s: sympy.Dummy(positive=True) for size in sizes for s in size.free_symbols}
-    sizes = [size.xreplace(signs) for size in sizes]
+    sizes = [at_values(value, model) for value in state.values()]
+    sizes = [size.xreplace(stand_ins(size.free_symbols, size.free_symbols)) for size in sizes]
     if any(is_undefined(size) or size.is_nonnegative is False for size in sizes):
         return False
     return any(size != 0 for size in sizes)
 
 
-def _growth(
-    changes: list[sympy.Expr],
-    rest: list[sympy.Symbol],
-    state: Mapping[sympy.Symbol, sympy.Expr],
-    model: Model,
-) -> float:
-    """How fast a disturbance grows at a steady state, with 1 for each missing value."""
-    matrix = at_values(jacobian(changes, rest).xreplace(state), model)
+def _instability(slopes: sympy.Matrix, model: Model) -> tuple[bool, float]:
+    """Whether no allowed values make a steady state stable, and then how fast it is left."""
+    valued = at_values(slopes, model)
+    given = parameter_conditions(model)
+    never = bool(valued.free_symbols) and _where_stable(valued, given) is sympy.false
+    return never, _growth(slopes, model)
+
+
+def _where_stable(slopes: sympy.Matrix, given: Sequence[sympy.Basic]) -> sympy.Basic:
+    """Hurwitz's condition on a Jacobian, apart from the zero eigenvalue of each total."""
+    if is_undefined(slopes):
+        return sympy.false
+    rows, minors = slopes.tolist(), []
+    for block in diagonal_blocks([[entry != 0 for entry in row] for row in rows]):
+        if len(block) <= _LARGEST_BLOCK:
+            coefficients = list(map(factored, characteristic(submatrix(rows, block))))
+            while coefficients[-1] == 0:
+                coefficients.pop()
+            minors += hurwitz(coefficients)
+    return all_positive(minors, given)
+
+
+def _growth(slopes: sympy.Matrix, model: Model) -> float:
+    """How fast a disturbance grows under a Jacobian, with 1 for each missing value."""
+    matrix = at_values(slopes, model)
     matrix = matrix.xreplace(dict.fromkeys(matrix.free_symbols, sympy.S.One))
-    if any(map(is_undefined, matrix)):
+    if is_undefined(matrix):
         return np.inf
     return float(np.linalg.eigvals(np.array(matrix.tolist(), dtype=complex)).real.max())

@@ -6,18 +6,22 @@ for compartments.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
+import flint
 import numpy as np
 import sympy
 
 from nullcline.algebra.inequalities import positive
 from nullcline.algebra.matrices import characteristic, diagonal_blocks
-from nullcline.algebra.polynomials import factored, vanishes
-from nullcline.algebra.zero_sets import is_undefined
+from nullcline.algebra.polynomials import factored, generators_of, to_flint, vanishes
+from nullcline.algebra.zero_sets import is_undefined, sign_of
 from nullcline.analysis.domain import known_values, parameter_conditions
 from nullcline.analysis.epidemic.compartments import Compartments, rates_of, without
 from nullcline.analysis.epidemic.corners import require_smooth, while_infected
 from nullcline.analysis.epidemic.results import Generation
+from nullcline.analysis.symbols import sample
 from nullcline.analysis.terms import upright
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
@@ -49,38 +53,55 @@ def next_generation(
     for flows in _flows(model, parts):
         require_smooth(flows, parts.infected, state, model)
     new, other = (sympy.ImmutableMatrix(matrix.applyfunc(_tidy)) for matrix in matrices)
-    if new.is_zero_matrix:
-        raise InputError("A few cases in the disease-free state cause no new infections.", _SPLIT)
     if new.has(*model.variables) or other.has(*model.variables):
         raise InputError(
             "The model has no disease-free steady state with anyone in it.",
             "R0 needs a population that settles when the disease is absent.",
         )
+    return _generation(new, other, model)
+
+
+def _generation(new: sympy.Matrix, other: sympy.Matrix, model: Model) -> Generation:
+    if new.is_zero_matrix:
+        raise InputError("A few cases in the disease-free state cause no new infections.", _SPLIT)
     size, values = new.rows, known_values(model)
+    if any(is_undefined(matrix.xreplace(values)) for matrix in (new, other)):
+        raise InputError("At these values, the rates are not defined in the disease-free state.")
     moves = [-other[i, j] for i in range(size) for j in range(size) if i != j]
     inverse = _inverse(other)
     provisos = _provisos([*new, *moves, *(inverse or ())], model)
     if inverse is None:
         if not _is_endless(new, other):
             raise InputError(
-                "Some of the states named as infected are never left, but spread nothing.",
-                "Leave those out of --infected.",
+                "Some of the infected states are never left, but spread nothing.",
+                "Check for a rate of zero, or leave those states out of --infected.",
             )
         return Generation(new, other, None, None, math.inf, provisos)
+    if is_undefined(inverse.xreplace(values)):
+        # A rate of zero closes a way out, though it may cancel from the formula for R₀.
+        found = _generation(new.xreplace(values), other.xreplace(values), model)
+        fixed = (sympy.Eq(p, value) for p, value in values.items() if other.has(p))
+        return replace(found, provisos=(*found.provisos, *fixed))
     matrix = sympy.ImmutableMatrix((new * inverse).applyfunc(_tidy))
     radius, steps = _radius(matrix)
-    value = spectral_radius(new.xreplace(values), other.xreplace(values))
     if radius is not None and (number := radius.xreplace(values)).is_number and number.is_real:
-        value = float(number)
+        value: float | None = _rounded(number)
+    else:
+        value = spectral_radius(new.xreplace(values), other.xreplace(values))
     return Generation(new, other, matrix, radius, value, provisos, steps)
+
+
+def _rounded(r0: sympy.Expr) -> float:
+    """The nearest float on the same side of the threshold."""
+    side = sign_of(r0 - 1) if float(r0) == 1 else None
+    return math.nextafter(1, 1 + side) if side else float(r0)
 
 
 def _is_endless(new: sympy.Matrix, other: sympy.Matrix) -> bool:
     """Whether R₀ grows without bound as an added way out of every infected state closes."""
     leak = sympy.Dummy()
     inverse = _inverse(other + leak * sympy.eye(other.rows))
-    coefficients = map(factored, characteristic((new * inverse).tolist()))
-    return any(is_undefined(c.xreplace({leak: sympy.S.Zero})) for c in coefficients)
+    return any(is_undefined(c.xreplace({leak: sympy.S.Zero})) for c in _coefficients(new * inverse))
 
 
 def _tidy(formula: sympy.Expr) -> sympy.Expr:
@@ -89,20 +110,58 @@ def _tidy(formula: sympy.Expr) -> sympy.Expr:
     return min(map(upright, [factored(formula), routes]), key=sympy.count_ops)
 
 
+def _row_reduced(matrix: sympy.Matrix) -> tuple[sympy.Matrix, list[int]]:
+    """The reduced rows that are not zero, and their pivots.
+
+    Unlike SymPy's `rref` it factors as it goes, which keeps each stage's rate in one piece.
+    """
+    rows, pivots = matrix.tolist(), list[int]()
+    for column in range(matrix.cols):
+        k = len(pivots)
+        found = next((i for i in range(k, len(rows)) if not vanishes(rows[i][column])), None)
+        if found is None:
+            continue
+        rows[k], rows[found] = rows[found], rows[k]
+        rows[k] = [a if a == 0 else factored(a / rows[k][column]) for a in rows[k]]
+        for i, row in enumerate(rows):
+            if i != k and (ratio := row[column]) != 0:
+                pairs = zip(row, rows[k], strict=True)
+                rows[i] = [a if b == 0 else factored(a - ratio * b) for a, b in pairs]
+        pivots.append(column)
+    return sympy.Matrix(rows)[: len(pivots), :], pivots
+
+
 def _inverse(matrix: sympy.Matrix) -> sympy.Matrix | None:
-    """By elimination, factoring as it goes, which keeps each stage's rate in one piece."""
     size = matrix.rows
-    rows = sympy.Matrix(matrix).row_join(sympy.eye(size)).tolist()
-    for k in range(size):
-        pivot = next((i for i in range(k, size) if not vanishes(rows[i][k])), None)
-        if pivot is None:
-            return None
-        rows[k], rows[pivot] = rows[pivot], rows[k]
-        rows[k] = [factored(entry / rows[k][k]) for entry in rows[k]]
-        for i in range(size):
-            if i != k and (ratio := rows[i][k]) != 0:
-                rows[i] = [factored(a - ratio * b) for a, b in zip(rows[i], rows[k], strict=True)]
-    return sympy.Matrix([row[size:] for row in rows])
+    reduced, pivots = _row_reduced(sympy.Matrix(matrix).row_join(sympy.eye(size)))
+    return reduced[:, size:] if pivots[-1] < size else None
+
+
+def _coefficients(matrix: sympy.Matrix) -> list[sympy.Expr]:
+    """Those of the monic polynomial whose roots are the eigenvalues other than zero.
+
+    The matrix is C R, for its pivot columns C and its reduced rows R, and R C has the same such
+    eigenvalues. Where many groups mix in proportion, that is a single number.
+    """
+    reduced, pivots = _row_reduced(matrix)
+    if not pivots:
+        return []
+    core = matrix if len(pivots) == matrix.rows else reduced * matrix[:, pivots]
+    return _trimmed(list(map(factored, characteristic(core.tolist())[1:])))
+
+
+def _trimmed(coefficients: list[Any]) -> list[Any]:
+    return coefficients[: max((k + 1 for k, c in enumerate(coefficients) if c != 0), default=0)]
+
+
+def _has_no_formula(matrix: sympy.Matrix) -> bool:
+    """Whether the eigenvalues need more than a quadratic or one root, even for sample numbers."""
+    numbers = matrix.xreplace(sample(set().union(*map(generators_of, matrix))))
+    if is_undefined(numbers):
+        return False
+    polynomial = flint.fmpq_mat([list(map(to_flint, row)) for row in numbers.tolist()]).charpoly()
+    rest = _trimmed(polynomial.coeffs()[-2::-1])
+    return len(rest) > 2 and any(c != 0 for c in rest[:-1])
 
 
 def _provisos(entries: list[sympy.Expr], model: Model) -> tuple[sympy.Basic, ...]:
@@ -130,9 +189,9 @@ def _radius(matrix: sympy.Matrix) -> tuple[sympy.Expr | None, int]:
     radii, steps = [], 1
     for block in diagonal_blocks([[entry != 0 for entry in row] for row in matrix.tolist()]):
         part = matrix.extract(block, block)
-        _, *rest = map(factored, characteristic(part.tolist()))
-        while rest and rest[-1] == 0:
-            rest.pop()
+        if _has_no_formula(part):
+            return None, 1
+        rest = _coefficients(part)
         trace = _tidy(part.trace())
         if len(rest) == 1:
             radii.append(trace)

@@ -1,7 +1,6 @@
 """Quantities that a flow conserves, and the smaller model that they leave."""
 
-from nullcline.analysis.invariants.integrals import first_integrals
-from nullcline.analysis.invariants.levels import level_portrait, with_level_curves
+from nullcline.analysis.invariants.levels import level_portrait, planar_model
 from nullcline.analysis.invariants.results import Invariant, Invariants, Reduction, Solution
 from nullcline.analysis.invariants.search import find_invariants
 
@@ -11,7 +10,6 @@ __all__ = [
     "Reduction",
     "Solution",
     "find_invariants",
-    "first_integrals",
     "level_portrait",
-    "with_level_curves",
+    "planar_model",
 ]

@@ -6,27 +6,26 @@ functions in the rates) is linear in the weights, so the integrals among such su
 
 import itertools
 import math
-import random
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, checkpoint
+from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import enclose
 from nullcline.algebra.matrices import determinant
-from nullcline.algebra.polynomials import Ring, factored, generators_of, is_small, vanishes
+from nullcline.algebra.polynomials import factored, generators_of, is_small, vanishes
 from nullcline.algebra.worker import bounded
+from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.centers import along, building_blocks
 from nullcline.analysis.conservation import linear_laws, linear_relations
-from nullcline.analysis.invariants.quadrature import by_quadrature
-from nullcline.analysis.symbols import stand_ins
+from nullcline.analysis.invariants.quadrature import by_quadrature, is_darboux, is_elementary
+from nullcline.analysis.symbols import sample, stand_ins
 from nullcline.analysis.terms import by_shape, is_negative, upright
 from nullcline.analysis.totals import Total, eliminate
 from nullcline.model.calculus import jacobian
 
-HIGHEST_DEGREE = 4
+_HIGHEST_DEGREE = 4
 _MOST_MONOMIALS = 70
 _COMPANIONS = {sympy.sin: sympy.cos, sympy.cos: sympy.sin, sympy.exp: sympy.exp}
 
@@ -34,27 +33,14 @@ _COMPANIONS = {sympy.sin: sympy.cos, sympy.cos: sympy.sin, sympy.exp: sympy.exp}
 def first_integrals(
     rates: Sequence[sympy.Expr],
     variables: Sequence[sympy.Symbol],
-    positive: Collection[sympy.Symbol] = (),
-) -> list[sympy.Expr]:
+    positive: Collection[sympy.Symbol],
+) -> Iterator[sympy.Expr]:
     """Independent first integrals of rates that do not depend on time, linear ones first.
 
     Each is proved constant along the flow wherever it is defined, for all values of the other
     symbols. A logarithm is taken of an absolute value unless its argument has one sign when the
-    `positive` symbols do. When the time budget ends, those found so far are returned.
+    `positive` symbols do.
     """
-    found: list[sympy.Expr] = []
-    with suppress(OutOfTime):
-        for integral in each_integral(rates, variables, positive):
-            found.append(integral)
-    return found
-
-
-def each_integral(
-    rates: Sequence[sympy.Expr],
-    variables: Sequence[sympy.Symbol],
-    positive: Collection[sympy.Symbol],
-) -> Iterator[sympy.Expr]:
-    """The same one by one, raising `OutOfTime` if the search is cut short."""
     laws = bounded(linear_laws, rates, variables, sympy.Dummy(), small=is_small(rates))
     yield from laws
     totals = [Total(law, sympy.Dummy(), "new") for law in laws]
@@ -80,7 +66,7 @@ def _candidates(
     rates: list[sympy.Expr], variables: list[sympy.Symbol], positive: Collection[sympy.Symbol]
 ) -> Iterator[sympy.Expr]:
     small = is_small(rates) and len(variables) <= 6
-    for degree in range(1, HIGHEST_DEGREE + 1):
+    for degree in range(1, _HIGHEST_DEGREE + 1):
         if degree == 1 or math.comb(len(variables) + degree, degree) <= _MOST_MONOMIALS:
             yield from bounded(_sums, rates, variables, degree, small=small)
     if len(variables) == 2:
@@ -98,14 +84,14 @@ def _sums(rates: list[sympy.Expr], variables: list[sympy.Symbol], degree: int) -
     parts += [
         _COMPANIONS[g.func](*g.args)
         for g in functions
-        if g.func in _COMPANIONS and g.has(*variables)
+        if g.func in _COMPANIONS and g.has(*variables) and is_elementary(g)
     ]
     parts += map(sympy.log, _darboux_factors(rates, variables))
     changes = [along(part, rates, variables) for part in parts]
     # Numbers in place of the parameters show cheaply which parts an integral needs.
-    sample = _sample(set().union(*(c.free_symbols for c in changes)) - set(variables))
+    numbers = sample(set().union(*(c.free_symbols for c in changes)) - set(variables))
     integrals = []
-    for guess in linear_relations([change.xreplace(sample) for change in changes], variables):
+    for guess in linear_relations([change.xreplace(numbers) for change in changes], variables):
         checkpoint()
         needed = [k for k, weight in enumerate(guess) if weight != 0]
         for weights in linear_relations([changes[k] for k in needed], variables):
@@ -116,18 +102,11 @@ def _sums(rates: list[sympy.Expr], variables: list[sympy.Symbol], degree: int) -
 
 
 def _darboux_factors(rates: list[sympy.Expr], variables: list[sympy.Symbol]) -> list[sympy.Expr]:
-    """Polynomials that divide their own rate of change, so that orbits never cross their zeros."""
     pairs = list(itertools.combinations(variables, 2)) if len(variables) <= 4 else []
     blocks = [*building_blocks(rates, variables), sympy.Add(*variables)]
     blocks += [x + side * y for x, y in pairs for side in (1, -1)]
-    kept = []
-    for block in dict.fromkeys(blocks):
-        change = along(block, rates, variables)
-        ring = Ring([block, change])
-        smooth = all(g.is_Symbol for g in generators_of(block))
-        if smooth and (ring.numerator(change) % ring.numerator(block)).is_zero():
-            kept.append(block)
-    return kept
+    smooth = (b for b in dict.fromkeys(blocks) if all(g.is_Symbol for g in generators_of(b)))
+    return [block for block in smooth if is_darboux(block, rates, variables)]
 
 
 def _combined(weights: list[sympy.Expr], parts: list[sympy.Expr]) -> sympy.Expr:
@@ -177,29 +156,27 @@ def _signed(formula: sympy.Expr, positive: Collection[sympy.Symbol]) -> sympy.Ex
     )
 
 
-def _sample(symbols: Iterable[sympy.Symbol]) -> dict[sympy.Symbol, sympy.Expr]:
-    draw = random.Random(7)
-    return {s: sympy.Rational(draw.randint(300, 1900), 1009) for s in sorted(symbols, key=str)}
+def leave_no_room(
+    integrals: Sequence[sympy.Expr], rates: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+) -> bool:
+    """True only if every other first integral is, near a typical point, a function of these.
 
-
-def _gradients(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> sympy.Matrix:
-    gradients = jacobian(formulas, variables)
-    return gradients.xreplace(_sample(gradients.free_symbols))
-
-
-def are_independent(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> bool:
-    """True only if the Gram determinant of the gradients is provably not zero at some point."""
-    if not formulas:
-        return True
-    gradients = _gradients(formulas, variables)
-    bounds = enclose(determinant((gradients * gradients.T).tolist()), {})
+    That is so where their gradients and the flow together span the space. For smooth formulas one
+    such point makes nearly all points so, but a flow with corners may rest on a whole region.
+    """
+    if len(integrals) < len(variables) - 1 or not all(map(is_elementary, rates)):
+        return False
+    rows = [*jacobian(integrals, variables).tolist(), list(rates)][: len(variables)]
+    square = sympy.Matrix(rows)
+    square = square.xreplace(sample(square.free_symbols))
+    bounds = None if is_undefined(square) else enclose(determinant(square.tolist()), {})
     return bounds is not None and bounds.finite and not bounds.holds(0)
 
 
 def rank(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> int:
     """How many of the formulas are independent, judged by their gradients at one point."""
-    rows = []
-    for row in _gradients(formulas, variables).tolist():
+    gradients, rows = jacobian(formulas, variables), []
+    for row in gradients.xreplace(sample(gradients.free_symbols)).tolist():
         numbers = [entry.evalf(30) for entry in row]
         if all(n.is_finite for n in numbers) and (size := max(abs(n) for n in numbers)) > 0:
             rows.append([complex(n / size) for n in numbers])

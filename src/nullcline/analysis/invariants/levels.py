@@ -18,18 +18,15 @@ _LEVELS = 9
 _GRID = 60
 
 
-def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhasePortrait:
-    """The portrait with the level curves of a conserved quantity, if it is planar and has one."""
+def _level_curves(portrait: PhasePortrait, invariants: Invariants) -> list[Points]:
     model, box = portrait.model, portrait.box
-    if len(portrait.axes) != 2 or not model.autonomous or not invariants:
-        return portrait
     level = find_level(model) if len(model.states) > 2 else None
     fixed = dict(level.eliminated) if level else {}
     if invariants.reduction and set(model.states) < set(invariants.model.states):
         fixed = dict(invariants.reduction.eliminated)
     candidates = [each for each in invariants if not fixed or each.kind != "linear"]
-    if not candidates:
-        return portrait
+    if len(portrait.axes) != 2 or not candidates:
+        return []
     known = {model.symbol(name): value for name, value in fixed.items()}
     values = known_values(invariants.model) | known_values(model)
     height = evaluator(candidates[0].formula.xreplace(known).xreplace(values), model)
@@ -51,7 +48,7 @@ def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhaseP
     heights = height(lift(grid))[inside(grid) >= 0]
     heights = heights[np.isfinite(heights)]
     if not heights.size:
-        return portrait
+        return []
     curves: list[Points] = []
     # Equal areas between the curves spread them evenly, however steep the quantity is.
     for value in np.unique(np.quantile(heights, (np.arange(_LEVELS) + 0.5) / _LEVELS)):
@@ -61,7 +58,7 @@ def with_level_curves(portrait: PhasePortrait, invariants: Invariants) -> PhaseP
 
         for curve in zero_curves(above, box):
             curves += pieces_where(curve, inside(curve) >= 0)
-    return replace(portrait, level_curves=tuple(curves))
+    return curves
 
 
 def planar_model(invariants: Invariants) -> Model | None:
@@ -92,8 +89,11 @@ def level_portrait(invariants: Invariants) -> PhasePortrait:
             "There are no level curves to draw.",
             "They need a conserved quantity, values, and two states once linear laws are used.",
         )
-    portrait = with_level_curves(phase_portrait(model), invariants)
-    # The start's orbit shows the direction of flow, and arrows everywhere would hide the curves.
+    portrait = phase_portrait(model)
     return replace(
-        portrait, trajectories=(), field=None if portrait.start_orbit else portrait.field
+        portrait,
+        level_curves=tuple(_level_curves(portrait, invariants)),
+        trajectories=(),
+        # The start's orbit shows the direction of flow, and more arrows would hide the curves.
+        field=None if portrait.start_orbit else portrait.field,
     )

@@ -7,6 +7,7 @@ import sympy
 from nullcline.algebra.budget import share
 from nullcline.algebra.polynomials import Ring, factored, is_small, vanishes
 from nullcline.algebra.worker import bounded
+from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.centers import along, building_blocks, divergence
 from nullcline.analysis.conservation import linear_relations
 from nullcline.analysis.symbols import stand_ins
@@ -25,6 +26,21 @@ _ELEMENTARY = (
     sympy.tanh,
     sympy.asinh,
 )
+
+
+def is_elementary(formula: sympy.Expr) -> bool:
+    """Whether a formula is built of smooth functions alone, with no step or corner."""
+    functions = formula.atoms(sympy.Function, sympy.Min, sympy.Max)
+    return all(isinstance(function, _ELEMENTARY) for function in functions)
+
+
+def is_darboux(
+    polynomial: sympy.Expr, rates: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+) -> bool:
+    """Whether a polynomial divides its own rate of change, so that orbits never cross its zeros."""
+    change = along(polynomial, rates, variables)
+    ring = Ring([polynomial, change])
+    return bool((ring.numerator(change) % ring.numerator(polynomial)).is_zero())
 
 
 def separate(
@@ -87,9 +103,8 @@ def _potential(
         integral = first + _antiderivative(sympy.simplify(up - first.diff(y)), y)
     except (sympy.PolynomialError, NotImplementedError, ValueError, TypeError):
         return None
-    foreign = (sympy.I, sympy.Integral, sympy.RootSum, sympy.nan, sympy.zoo, sympy.Min, sympy.Max)
-    functions = integral.atoms(sympy.Function)
-    if integral.has(*foreign) or not all(isinstance(f, _ELEMENTARY) for f in functions):
+    unsolved = integral.has(sympy.Integral, sympy.RootSum)
+    if unsolved or is_undefined(integral) or not is_elementary(integral):
         return None
     rates = [rate.xreplace(real) for rate in rates]
     if any(_jumps(angle.args[0], rates, [x, y]) for angle in integral.atoms(sympy.atan)):
@@ -105,13 +120,9 @@ def _jumps(
 ) -> bool:
     """Whether orbits may cross a pole of `slope`, where its arctangent jumps by π."""
     ring = Ring([slope])
-    for pole in map(ring.formula, ring.poles([slope])):
-        if pole.has(*variables) and not pole.is_nonzero:
-            change = along(pole, rates, variables)
-            both = Ring([pole, change])
-            if not (both.numerator(change) % both.numerator(pole)).is_zero():
-                return True
-    return bool(slope.has(sympy.tan))
+    poles = map(ring.formula, ring.poles([slope]))
+    moving = (pole for pole in poles if pole.has(*variables) and not pole.is_nonzero)
+    return slope.has(sympy.tan) or not all(is_darboux(pole, rates, variables) for pole in moving)
 
 
 def _antiderivative(formula: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:

@@ -11,8 +11,8 @@ from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import find_domain, general_conditions, known_values
-from nullcline.analysis.invariants.integrals import are_independent, each_integral, rank
+from nullcline.analysis.domain import at_values, find_domain, general_conditions, known_values
+from nullcline.analysis.invariants.integrals import first_integrals, leave_no_room, rank
 from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model
 from nullcline.analysis.invariants.results import Invariant, Invariants, Reduction
@@ -46,10 +46,10 @@ def find_invariants(model: Model, *, budget: float | None = None) -> Invariants:
             laws = [each.formula for each in found if each.kind == "linear" and each.general]
             reduction = reduce_model(model, laws)
             found = [_with_working(each, model, reduction) for each in found]
-            if model.autonomous and not notes and len(found) >= len(model.states) - 1:
-                values = {} if all(each.general for each in found) else known_values(model)
-                if are_independent([i.formula.xreplace(values) for i in found], model.variables):
-                    complete = Evidence.PROVED
+            formulas = [at_values(each.formula, model) for each in found]
+            rates = [at_values(rate, model) for rate in model.rates]
+            if model.autonomous and leave_no_room(formulas, rates, model.variables):
+                complete = Evidence.PROVED
             solution = closed_form(reduction.model if reduction else model, names_of(model))
         except OutOfTime:
             notes.add(_CUT_SHORT)
@@ -65,17 +65,20 @@ def _search(model: Model) -> Iterator[Invariant]:
     known: list[sympy.Expr] = []
     for rates in dict.fromkeys([model.rates, valued]):
         general = rates == model.rates
-        if known and len(known) == len(variables) - 1:
+        # Only a flow at rest has room for as many as it has states.
+        if known and len(known) == len(variables) - 1 and any(rate != 0 for rate in rates):
             return
         if any(map(is_undefined, rates)):
             continue
         if model.autonomous:
-            integrals = each_integral(rates, variables, positive)
+            integrals = first_integrals(rates, variables, positive)
         else:
             time = model.symbol(model.time)
             integrals = iter(bounded(linear_laws, rates, variables, time, small=is_small(rates)))
         for formula in integrals:
             here = formula.xreplace(values)
+            if is_undefined(here) or not here.has(*variables):
+                continue  # The search at the model's values finds what takes its place.
             if general or rank([*known, here], variables) > rank(known, variables):
                 known.append(here)
                 yield Invariant(formula, _kind(formula, model), general, at_start(model, formula))

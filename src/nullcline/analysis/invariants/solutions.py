@@ -12,6 +12,7 @@ from nullcline.algebra.matrices import determinant
 from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
 from nullcline.algebra.signs import proves
 from nullcline.algebra.worker import bounded
+from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.domain import general_conditions, known_values
 from nullcline.analysis.invariants.results import Solution
 from nullcline.analysis.symbols import fresh_starts, names_of, positive_symbols, with_signs
@@ -48,6 +49,8 @@ def _proposals(
     valued = tuple(rate.xreplace(values) for rate in model.rates)
     for rates in dict.fromkeys([model.rates, valued]):
         general = rates == model.rates
+        if any(map(is_undefined, rates)):
+            continue
         if len(rates) == 1:
             found = _scalar(rates[0], model.variables[0], starts, time, given)
             if found is not None:

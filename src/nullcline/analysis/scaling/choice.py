@@ -6,7 +6,7 @@ capacity, else its equilibrium value, else the simplest quantity that has its un
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 
@@ -28,7 +28,10 @@ class Scale:
 
 @dataclass(frozen=True)
 class Equations:
-    """What is to be scaled. Only `positive` parameters may serve as units."""
+    """What is to be scaled. Only `positive` parameters may serve as units.
+
+    Those in `numbers` stand for a start or a total that is a number, and so give it units.
+    """
 
     rates: Mapping[sympy.Symbol, sympy.Expr]
     time: sympy.Symbol
@@ -36,6 +39,7 @@ class Equations:
     positive: Sequence[sympy.Symbol]
     totals: Sequence[Total]
     start: Mapping[sympy.Symbol, sympy.Expr]
+    numbers: Sequence[sympy.Symbol] = ()
 
 
 def choose_scales(
@@ -48,14 +52,20 @@ def choose_scales(
     formulas = [rate * time / x for x, rate in equations.rates.items() if rate != 0]
     formulas += [total.law / total.amount for total in named]
     formulas += [x / size for x, size in chosen.items() if size.free_symbols]
-    units = Dimensions([time / time, *formulas], moving, equations.parameters)
+    stand_ins = {x: sympy.Dummy() for x in moving}
+    units = Dimensions(formulas, moving, [*equations.parameters, *stand_ins.values()])
     scales = {x: Scale(size, "chosen") for x, size in chosen.items()}
-    for x in moving:
-        if units.monomial(x, equations.positive) is None:
+    anchors = {x: scales.get(x) or _anchor(x, equations) for x in moving}
+    numbers: dict[sympy.Symbol, sympy.Expr] = {}
+    for x in sorted(moving, key=lambda x: (x not in chosen, anchors[x].reason == "none")):
+        if units.monomial(x, [*equations.positive, *numbers]) is None:
             # No parameter has this state's units, so the start or a total must supply them.
-            anchor = scales.get(x) or _anchor(x, equations)
-            units.pin(x / anchor.size)
-            scales[x] = anchor
+            scales[x] = anchors[x]
+            if scales[x].size.is_number and scales[x].size != 1:
+                numbers[stand_ins[x]] = scales[x].size
+                scales[x] = replace(scales[x], size=stand_ins[x])
+            units.pin(x / scales[x].size)
+    equations = replace(equations, positive=[*equations.positive, *numbers], numbers=[*numbers])
     for x in (time, *states):
         if x not in scales:
             natural = _rates(equations) if x == time else _levels(x, equations)
@@ -65,7 +75,7 @@ def choose_scales(
     for x in (time, *states):
         if x not in scales:
             scales[x] = _simplest(x, equations, units, scales)
-    return scales
+    return {x: replace(scale, size=scale.size.xreplace(numbers)) for x, scale in scales.items()}
 
 
 def size(monomial: sympy.Expr) -> float:
@@ -81,6 +91,8 @@ def _fits(x: sympy.Symbol, scale: Scale, units: Dimensions, equations: Equations
     if units.is_free(x):
         # A parameter as the unit of what has none would only move that parameter elsewhere.
         return bool(scale.size.is_Rational) and (x != equations.time or not equations.parameters)
+    if scale.reason == "total" and scale.size.is_Rational:
+        return units.monomial(x, equations.numbers) is not None
     return units.is_free(x / scale.size)
 
 
@@ -123,21 +135,42 @@ def _levels(x: sympy.Symbol, equations: Equations) -> Iterator[Scale]:
     yield from _totals(x, equations)
     others = [y for y in equations.rates if y != x]
     own = equations.rates[x]
-    for logarithm in own.atoms(sympy.log):
-        yield from (Scale(level, "capacity") for level in _root(logarithm.args[0], x))
+    levels = [level for log in own.atoms(sympy.log) for level in _root(log.args[0], x)]
     for falling in (True, False):
         for parts in _sums(own):
             alone = [t for t in parts if not t.has(*others) and _is_monomial(_unsigned(t))]
+            # The 1/2 in (1 + tanh v)/2 − x is no level of x, and as a unit it removes nothing.
+            moved = any(t.has(*others) and not t.has(x) and t.atoms(sympy.Function) for t in parts)
             for gain, loss in itertools.permutations(alone, 2):
-                ratio = -loss / gain
-                power = sympy.S(ratio.as_powers_dict().get(x, 0))
-                if is_negative(loss) and bool(power.is_negative) != falling:
-                    reason = "capacity" if falling and (gain.has(x) or gain.is_number) else "level"
-                    yield from (Scale(level, reason) for level in _root(ratio, x))
+                if is_negative(loss) and _outgrows(loss, gain, x) == falling:
+                    levels += (v for v in _root(-loss / gain, x) if not (moved and v.is_number))
+    for level in dict.fromkeys(levels):
+        yield Scale(level, "capacity" if _is_capacity(level, x, own, others) else "level")
     for y in others:
         if len(parts := terms(equations.rates[y])) == 2:
             for level in _root(-parts[0] / parts[1], x):
                 yield Scale(level, "equilibrium")
+
+
+def _outgrows(loss: sympy.Expr, gain: sympy.Expr, x: sympy.Symbol) -> bool:
+    return not sympy.S((loss / gain).as_powers_dict().get(x, 0)).is_negative
+
+
+def _is_capacity(
+    level: sympy.Expr, x: sympy.Symbol, rate: sympy.Expr, others: Sequence[sympy.Symbol]
+) -> bool:
+    """Whether x breeds by itself up to this level, and no other state makes it negative."""
+    parts = terms(rate)
+    if any(is_negative(t) and t.has(*others) and not t.has(x) for t in parts):
+        return False
+    own = [term for term in parts if x in term.as_powers_dict() and not term.has(*others)]
+    logs = (log.args[0] for term in own for log in term.atoms(sympy.log))
+    crowding = (
+        -loss / gain
+        for gain, loss in itertools.permutations(own, 2)
+        if is_negative(loss) and _outgrows(loss, gain, x)
+    )
+    return any(level in _root(ratio, x) for ratio in itertools.chain(logs, crowding))
 
 
 def _sums(formula: sympy.Expr) -> Iterator[list[sympy.Expr]]:

@@ -1,6 +1,7 @@
 """The groups of parameters that are left once the scales are put in."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -11,6 +12,11 @@ from nullcline.analysis.scaling.choice import size
 from nullcline.analysis.scaling.dimensions import independent, powers, raised, solve
 
 _MOST_BASES = 60
+
+
+def _spanning(products: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    """The products that are not made of powers of those before them."""
+    return [products[k] for k in independent(list(map(powers, products)))]
 
 
 class Grouping:
@@ -95,21 +101,29 @@ class Grouping:
         if not products:
             return []
         roots = list(dict.fromkeys(map(self._root, products)))
-        roots.sort(key=size)
-        pivots = independent(list(map(powers, roots)))
-        best, least = [roots[k] for k in pivots], None
-        others = itertools.islice(itertools.combinations(roots, len(best)), _MOST_BASES)
-        for basis in [best, *map(list, others)] if len(roots) > len(best) else []:
-            checkpoint()
-            names = [sympy.Dummy() for _ in basis]
-            forms = [self.in_terms_of(product, basis, names) for product in products]
-            if all(form is not None for form in forms):
-                cost = sum(size(f) + 0.3 * (sympy.denom(f) != 1) for f in forms)
-                cost += 0.1 * sum(map(size, basis))
-                if least is None or cost < least:
-                    best, least = basis, cost
-        order = [self._root(product) for product in products]
-        return sorted(best, key=order.index)
+        short = sorted(roots, key=size)
+        first = _spanning(short)
+        if len(first) == len(roots):
+            return roots
+        others = itertools.islice(itertools.combinations(short, len(first)), _MOST_BASES)
+        costs = {basis: self._cost(basis, products) for basis in (tuple(first), *others)}
+        best = min(costs, key=costs.__getitem__)
+        if math.isfinite(costs[best]):
+            return sorted(best, key=roots.index)
+        # What may be negative has no roots, so r³ is no power of r². Such symbols stand alone.
+        signed = sorted({s for root in roots for s in root.free_symbols} - self._positive, key=str)
+        ones = dict.fromkeys(signed, sympy.S.One)
+        return _spanning([*signed, *(root.xreplace(ones) for root in short)])
+
+    def _cost(self, basis: Sequence[sympy.Expr], products: Sequence[sympy.Expr]) -> float:
+        """How hard the products are to read in a basis; infinite if it cannot express them."""
+        checkpoint()
+        names = [sympy.Dummy() for _ in basis]
+        forms = [self.in_terms_of(product, basis, names) for product in products]
+        if None in forms:
+            return math.inf
+        cost = sum(size(form) + 0.3 * (sympy.denom(form) != 1) for form in forms)
+        return float(cost + 0.1 * sum(map(size, basis)))
 
     def _root(self, product: sympy.Expr) -> sympy.Expr:
         """A/K for A²/K², and K/A for (K/A)ⁿ."""

@@ -6,12 +6,25 @@ from collections.abc import Collection, Sequence
 import sympy
 
 from nullcline.algebra.polynomials import vanishes
-from nullcline.analysis.symbols import fresh
+from nullcline.analysis.symbols import fresh, names_of
+from nullcline.model.model import Model
 
 _GREEK = "alpha beta gamma delta kappa mu nu sigma theta eta phi omega p"
 
 
-def state_names(states: Sequence[str], taken: Collection[str]) -> list[str]:
+def variable_names(
+    model: Model, rescaled: Collection[sympy.Symbol]
+) -> dict[sympy.Symbol, sympy.Symbol]:
+    """What is not rescaled keeps its name, unless a prime ties it to something that is."""
+    time, taken = model.symbol(model.time), names_of(model)
+    tied = bool(rescaled) and any("'" in name for name in model.states)
+    moved = [x for x in model.variables if x in rescaled or tied]
+    names = _state_names([x.name for x in moved], taken)
+    new = {x: x for x in model.variables} | dict(zip(moved, map(sympy.Symbol, names), strict=True))
+    return new | {time: fresh(["tau", "s", "T"], {*taken, *names}) if time in rescaled else time}
+
+
+def _state_names(states: Sequence[str], taken: Collection[str]) -> list[str]:
     """The states in lower case if those names are free, and otherwise a run of plain letters."""
     count = len(states)
     options = [[state.lower() for state in states]]

@@ -5,17 +5,11 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
-from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import known_values
-from nullcline.analysis.epidemic import find_epidemic
+from nullcline.algebra.budget import OutOfTime, remaining, time_limit
 from nullcline.analysis.scaling.checking import cancels
 from nullcline.analysis.scaling.choice import Equations, Scale, choose_scales
-from nullcline.analysis.scaling.groups import Grouping
-from nullcline.analysis.scaling.naming import parameter_names, state_names
 from nullcline.analysis.scaling.preparation import Prepared, prepare
-from nullcline.analysis.symbols import fresh, names_of
-from nullcline.analysis.terms import with_common_factors_out
+from nullcline.analysis.scaling.substitution import Substitution
 from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
@@ -65,6 +59,8 @@ def nondimensionalize(
     its conserved total, its capacity or its equilibrium value. The model needs no values; those
     that it has, and its start, labels and views, carry over to the scaled model.
     """
+    if not isinstance(scales, Mapping | None):
+        raise InputError("The scales must be given by state.", 'Write, for example, {"N": "K"}.')
     with time_limit(budget):
         seconds = remaining()
     try:
@@ -78,109 +74,26 @@ def nondimensionalize(
 
 
 def _scaling(model: Model, prepared: Prepared, scales: Mapping[sympy.Symbol, Scale]) -> Scaling:
-    equations, lumps = prepared.equations, prepared.lumps
-    time, taken = equations.time, names_of(model)
-    new = _new_variables(model, scales, taken)
-    taken |= {symbol.name for symbol in new.values()}
-    old = {x: scales[x].size * new[x] for x in new}
-    unit = scales[time].size
-    rates = {x: rate.xreplace(old) * unit / scales[x].size for x, rate in equations.rates.items()}
-
-    units = {symbol for scale in scales.values() for symbol in scale.size.free_symbols}
-    grouping = Grouping(equations.parameters, equations.positive, units)
-    grouped = {x: grouping.grouped(rate) for x, rate in rates.items()}
-    # The amount of a conserved total is a parameter too, even if no rate mentions it.
-    assumed = [grouping.grouped(a.xreplace(old)) for a in prepared.balances]
-    basis = grouping.basis([*grouped.values(), *assumed])
-    groups = [group.xreplace(lumps) for group in basis]
-    names = parameter_names(groups, taken, _r0(model))
-
-    def renamed(formula: sympy.Basic) -> sympy.Basic | None:
-        forms = {
-            placeholder: grouping.in_terms_of(product, basis, names)
-            for product, placeholder in grouping.placeholders.items()
-            if formula.has(placeholder)
-        }
-        return None if None in forms.values() else formula.xreplace(forms)
-
-    scaled_rates = {
-        new[x].name: with_common_factors_out(renamed(rate)) for x, rate in grouped.items()
-    }
-    assumed += [grouping.grouped(a.xreplace(old)) for a in prepared.assumptions]
-    kept = [renamed(assumption) for assumption in assumed]
-    values = known_values(model)
-    sizes = {x: scale.size.xreplace(lumps) for x, scale in scales.items()}
-    start = {}
-    for x, amount in equations.start.items():
-        number = _number(amount.xreplace(lumps) / sizes[x], values)
-        start[new[x].name] = (
-            renamed(grouping.grouped(amount / scales[x].size)) if number is None else number
-        )
-    numbers = {n.name: _number(group, values) for n, group in zip(names, groups, strict=True)}
-    signed = [
-        n for n, g in zip(names, basis, strict=True) if g.free_symbols - {*equations.positive}
-    ]
-    scaled = Model.from_rates(
-        scaled_rates,
-        time=new[time].name,
-        values={name: number for name, number in numbers.items() if number is not None},
-        start={name: amount for name, amount in start.items() if amount is not None},
-        labels={new[x].name: model.labels[x.name] for x in rates if x.name in model.labels},
-        title=f"{model.title}, in scaled variables" if model.title else "",
-        assumptions=[a for a in kept if a is not None and a.free_symbols],
-        real_names=[*map(str, signed), *(new[x].name for x in rates if x.name in model.real_names)],
-    )
-    views = {
-        new[x].name: [end / size for end in model.views[x.name]]
-        for x in new
-        if x.name in model.views and (size := _number(sizes[x], values)) is not None
-    }
-    notes = []
-    if None in kept:
-        notes.append("An assumption that the new parameters cannot express is left out.")
-    if None in start.values():
-        notes.append("A start that the new parameters cannot express is left out.")
+    change = Substitution(model, prepared, scales)
+    new, sizes, time = change.new, change.sizes, prepared.equations.time
+    scaled, notes = change.scaled_model()
     result = Scaling(
         model,
-        scaled.with_view(views),
-        {new[x].name: x / sizes[x] for x in rates},
+        scaled,
+        {new[x].name: x / sizes[x] for x in model.variables},
         time / sizes[time],
-        dict(zip(map(str, names), groups, strict=True)),
+        change.groups,
         {x.name: replace(scales[x], size=sizes[x]) for x in new},
         prepared.original,
         Evidence.PROVED,
-        tuple(notes),
+        notes,
     )
     if not result.changed:
         same = {name: model.symbol(name) for name in prepared.original}
         return replace(result, scaled=model, parameters=same, notes=())
-    return result if _undoes(result, equations) else replace(result, evidence=Evidence.UNDECIDED)
-
-
-def _new_variables(
-    model: Model, scales: Mapping[sympy.Symbol, Scale], taken: set[str]
-) -> dict[sympy.Symbol, sympy.Symbol]:
-    """What is not rescaled keeps its name, unless a prime ties it to something that is."""
-    time = model.symbol(model.time)
-    changes = any(scale.size != 1 for scale in scales.values())
-    tied = changes and any("'" in name for name in model.states)
-    moved = [x for x in model.variables if scales[x].size != 1 or tied]
-    names = state_names([x.name for x in moved], taken)
-    new = {x: x for x in model.variables} | dict(zip(moved, map(sympy.Symbol, names), strict=True))
-    return new | {
-        time: time if scales[time].size == 1 else fresh(["tau", "s", "T"], {*taken, *names})
-    }
-
-
-def _r0(model: Model) -> sympy.Expr | None:
-    with share(0.3):
-        epidemic = find_epidemic(model, course=False)
-    return epidemic.r0_formula if epidemic else None
-
-
-def _number(formula: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr | None:
-    number = formula.xreplace(values)
-    return number if number.is_number and not is_undefined(number) else None
+    if not _undoes(result, prepared.equations):
+        return replace(result, evidence=Evidence.UNDECIDED)
+    return result
 
 
 def _undoes(scaling: Scaling, equations: Equations) -> bool:

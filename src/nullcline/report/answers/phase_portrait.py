@@ -1,9 +1,7 @@
 """The answer of `portrait`."""
 
-from nullcline.algebra.polynomials import is_small
-from nullcline.analysis.nullclines import Nullclines, find_nullclines
-from nullcline.analysis.phase_portrait import PhasePortrait
-from nullcline.model.model import Model
+from nullcline.analysis.nullclines import Nullclines
+from nullcline.analysis.phase_portrait import PhasePortrait, nullclines_of
 from nullcline.report.answers.encoding import Answer, fields, written
 
 
@@ -33,13 +31,9 @@ def _nullclines(result: Nullclines) -> Answer:
 @fields.register
 def _portrait(result: PhasePortrait) -> Answer:
     return {
-        **fields(result.nullclines or _formulas(result.model)),
+        **fields(nullclines_of(result)),
         "axes": result.axes,
         "view": result.view,
         "trajectories": [{"points": p} for p in (*result.start_orbit, *result.trajectories)],
+        "notes": result.notes,
     }
-
-
-def _formulas(model: Model) -> Nullclines:
-    """The nullclines of a portrait that draws none, if factoring the rates is quick."""
-    return find_nullclines(model) if is_small(model.rates) else Nullclines(model, model.states, ())

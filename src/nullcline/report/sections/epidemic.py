@@ -11,9 +11,15 @@ from nullcline.report.document import Block, Document, Math, Paragraph, Section,
 from nullcline.report.pictures import picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.model import equations
-from nullcline.report.sections.outbreak import cases, final_blocks, peak_blocks, percent
+from nullcline.report.sections.outbreak import (
+    cases,
+    final_blocks,
+    peak_blocks,
+    peak_statement,
+    percent,
+)
 from nullcline.report.sections.reproduction import R0, r0_statement, reproduction_blocks
-from nullcline.report.typeset import ABOUT, chain, formula, number
+from nullcline.report.typeset import chain, formula, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +29,7 @@ _HERD = Math("1 - 1/R_0", "1 − 1/R₀")
 
 def epidemic_answer(result: Epidemic) -> Text:
     """R₀, and what it means for an outbreak."""
-    r0, model, peak = result.r0, result.model, result.peak
+    r0, peak = result.r0, result.peak
     if result.generation.matrix is None:
         return ["The infected never recover, so ", R0, " is infinite and the infection spreads."]
     if r0 is None and result.r0_formula is None:
@@ -38,9 +44,8 @@ def epidemic_answer(result: Epidemic) -> Text:
         return [*opening, ", so an outbreak is possible, but from this start the cases only fall."]
     if peak is None:
         return [*opening, ", so a few cases among the susceptible start an outbreak."]
-    height = chain(cases(result), ABOUT, number(peak.value))
-    when = chain(formula(model, model.time), ABOUT, number(peak.time))
-    return [*opening, ", so there is an outbreak, which peaks with ", height, " at ", when, "."]
+    outbreak = ", so there is an outbreak, which peaks with "
+    return [*opening, outbreak, *peak_statement(result, peak), "."]
 
 
 def epidemic_section(result: Epidemic, brief: bool = False) -> Section:
@@ -126,13 +131,7 @@ def _vaccination(result: Epidemic) -> list[Block]:
     if coverage >= 1:
         here += [" At an efficacy of ", efficacy, ", even vaccinating everyone is not enough."]
     elif result.efficacy < 1:
-        here += [
-            " At an efficacy of ",
-            efficacy,
-            ", that means vaccinating ",
-            percent(coverage),
-            ".",
-        ]
+        here += [f" At an efficacy of {efficacy}, that means vaccinating {percent(coverage)}."]
     else:
         here += [" A vaccine whose efficacy is lower than that cannot prevent an outbreak alone."]
     return [Paragraph(rule), Paragraph(here)]

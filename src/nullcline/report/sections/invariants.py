@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from nullcline.analysis.invariants import Invariant, Invariants, Reduction, Solution
-from nullcline.analysis.invariants.levels import planar_model
+from nullcline.analysis.invariants import Invariant, Invariants, Reduction, Solution, planar_model
 from nullcline.analysis.symbols import fresh, names_of
 from nullcline.analysis.totals import Total
 from nullcline.model.evidence import Evidence
@@ -14,7 +13,16 @@ from nullcline.report.document import Block, Document, Formulas, Math, Paragraph
 from nullcline.report.pictures import picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.model import equations
-from nullcline.report.typeset import EQUALS, chain, equation, formula, number, rate_of, series
+from nullcline.report.typeset import (
+    ABOUT,
+    EQUALS,
+    chain,
+    equation,
+    formula,
+    number,
+    rate_of,
+    series,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -163,11 +171,7 @@ def _integral(result: Invariants, each: Invariant, name: Math, brief: bool) -> l
     closing += [] if each.general else ["at the model's values, though not for all others "]
     closing += [each.evidence, "."]
     if each.level is not None:
-        closing += [
-            " From the start, ",
-            chain(name, Math(r" \approx ", " ≈ "), number(each.level)),
-            ".",
-        ]
+        closing += [" From the start, ", chain(name, ABOUT, number(each.level)), "."]
     stated = Formulas([chain(name, EQUALS, in_order(model, each.formula))])
     return [*blocks, Paragraph(opening), stated, Paragraph(closing)]
 
@@ -185,25 +189,27 @@ def _solution(whole: Model, reduction: Reduction | None, solution: Solution) -> 
         for name, symbol in solution.starts.items()
     )
     paths = {name: formula(model, path) for name, path in solution.states.items()}
-    opening: list[Text] = []
-    if solution.rate is None or solution.capacity is None:
-        subject = "The equation is" if len(paths) == 1 else "The equations are"
-        opening += [f"{subject} {solution.kind}. "]
-    else:
-        (state,) = model.states
-        taken = names_of(whole) | names_of(model)
-        rate, capacity = (
-            part if part.is_Atom else fresh(wishes, taken)
-            for part, wishes in ((solution.rate, ["r", "rho"]), (solution.capacity, ["K", "B"]))
-        )
-        named = [
-            formula(model, short) if short == part else equation(model, short, part)
-            for short, part in ((rate, solution.rate), (capacity, solution.capacity))
-        ]
-        opening += ["This is the logistic equation, with growth rate ", named[0]]
-        opening += [" and carrying capacity ", named[1], ". "]
+    subject = "The equation is" if len(paths) == 1 else "The equations are"
+    opening: list[Text] = [f"{subject} {solution.kind}. "]
+    if solution.rate is not None and solution.capacity is not None:
+        (state,), taken = model.states, names_of(whole) | names_of(model)
+        rate, growth = _abbreviated(model, solution.rate, fresh(["r", "rho"], taken))
+        capacity, size = _abbreviated(model, solution.capacity, fresh(["K", "B"], taken))
+        opening = ["This is the logistic equation, with growth rate ", growth]
+        opening += [" and carrying capacity ", size, ". "]
         paths[state] = _logistic(model, rate, capacity, solution.starts[state])
+    scope = "" if solution.general else " at the model's values"
+    opening += ["With ", starts, f", the solution{scope} is"]
     lines = [chain(formula(model, name), "(", time, ") = ", path) for name, path in paths.items()]
+    return [Paragraph(opening), Formulas(lines), Paragraph(_confirmation(model, solution))]
+
+
+def _abbreviated(model: Model, part: sympy.Expr, name: sympy.Symbol) -> tuple[sympy.Expr, Math]:
+    """What stands for a formula, and how it is introduced. A single symbol needs no name."""
+    return (part, formula(model, part)) if part.is_Atom else (name, equation(model, name, part))
+
+
+def _confirmation(model: Model, solution: Solution) -> list[Text]:
     closing: list[Text] = ["Substitution confirms it ", solution.evidence, "."]
     if solution.nonzero:
         needs = (chain(formula(model, f), Math(r" \neq 0", " ≠ 0")) for f in solution.nonzero)
@@ -217,14 +223,7 @@ def _solution(whole: Model, reduction: Reduction | None, solution: Solution) -> 
         closing += [f" From {start}, ", series(ends), " as time goes on."]
     elif solution.kind == "logistic":
         closing += [" If both constants are positive, positive starts tend to the capacity."]
-    opening += [
-        "With ",
-        starts,
-        ", the solution",
-        "" if solution.general else " at the model's values",
-        " is",
-    ]
-    return [Paragraph(opening), Formulas(lines), Paragraph(closing)]
+    return closing
 
 
 def _logistic(model: Model, rate: sympy.Expr, capacity: sympy.Expr, start: sympy.Expr) -> Math:

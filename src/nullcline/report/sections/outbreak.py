@@ -2,7 +2,7 @@
 
 import sympy
 
-from nullcline.analysis.epidemic import Epidemic
+from nullcline.analysis.epidemic import Epidemic, Peak
 from nullcline.model.evidence import Evidence
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Text
 from nullcline.report.sections.invariants import in_order
@@ -14,6 +14,12 @@ _FRACTION = Math("z = 1 - e^{-R_0 z}", "z = 1 − exp(−R₀ z)")
 def cases(result: Epidemic) -> Math:
     """The sum of the states whose peak is given."""
     return formula(result.model, sympy.Add(*map(result.model.symbol, result.cases)))
+
+
+def peak_statement(result: Epidemic, peak: Peak) -> list[Text]:
+    """How high a peak is, and when."""
+    when = chain(formula(result.model, result.model.time), ABOUT, number(peak.time))
+    return [chain(cases(result), ABOUT, number(peak.value)), " at ", when]
 
 
 def percent(fraction: float) -> str:
@@ -39,16 +45,14 @@ def peak_blocks(result: Epidemic, brief: bool) -> list[Block]:
             Formulas([chain(most, EQUALS, in_order(model, relations.peak))]),
         ]
     if peak is not None and peak.time > 0:
-        height = chain(cases(result), ABOUT, number(peak.value))
-        when = chain(formula(model, model.time), ABOUT, number(peak.time))
-        text: list[Text] = ["From the model's start, the peak is ", height, " at ", when, " "]
+        text: list[Text] = ["From the model's start, the peak is ", *peak_statement(result, peak)]
     elif peak is not None:
-        text = ["From the model's start, ", cases(result), " never rises above its first value "]
+        text = ["From the model's start, ", cases(result), " never rises above its first value"]
     elif result.final is not None:
-        text = ["There is no peak: ", cases(result), " rises to its final level and stays there "]
+        text = ["There is no peak: ", cases(result), " rises to its final level and stays there"]
     else:
         return blocks
-    return [*blocks, Paragraph([*text, Evidence.NUMERICAL, "."])]
+    return [*blocks, Paragraph([*text, " ", Evidence.NUMERICAL, "."])]
 
 
 def final_blocks(result: Epidemic, brief: bool) -> list[Block]:

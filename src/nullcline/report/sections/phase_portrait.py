@@ -1,7 +1,7 @@
 """The phase portrait, with a key to it."""
 
 from nullcline.analysis.phase_portrait import PhasePortrait
-from nullcline.report.document import Document, Section
+from nullcline.report.document import Document, Paragraph, Section
 from nullcline.report.pictures import figures, picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.nullclines import nullclines_section
@@ -25,9 +25,8 @@ def portrait_section(portrait: PhasePortrait) -> Section:
         caption = "Trajectories in space, and their projections."
     if portrait.equilibria:
         caption += " Filled dots are stable, open dots unstable, and half-filled dots saddles."
-    return Section(
-        title, [picture("portrait", caption, lambda: figures.portrait_figure(portrait, names=True))]
-    )
+    drawn = picture("portrait", caption, lambda: figures.portrait_figure(portrait, names=True))
+    return Section(title, [drawn, *map(Paragraph, portrait.notes)])
 
 
 @to_document.register

@@ -23,7 +23,7 @@ _REASONS = {
     "chosen": "as chosen",
     "total": "the conserved total",
     "capacity": "its carrying capacity",
-    "level": "its steady level on its own",
+    "level": "where two terms of its own rate balance",
     "equilibrium": "its equilibrium value",
     "start": "its start",
     "shared": "the same as for a state in the same units",
