@@ -150,7 +150,9 @@ def test_random_values_lie_in_one_regime_and_have_its_equilibria(seed):
         at = {sympy.Symbol(name): value for name, value in values.items()}
         fitting = [r for r in regimes if r.condition is None or r.condition.xreplace(at)]
         assert sum(regime.condition is not None for regime in fitting) <= 1
-        seen = unstable_directions(model.with_values(values), regimes.setting.domain.nonnegative)
+        seen = unstable_directions(
+            model.with_values(values), regimes.working.setting.domain.nonnegative
+        )
         assert seen in [sorted(member.unstable for member in r.equilibria) for r in fitting]
 
 

@@ -11,7 +11,12 @@ def test_json_has_the_documented_keys(command):
     assert [regime["condition"] for regime in answer["regimes"]] == ["beta < gamma", "beta > gamma"]
     assert answer["regimes"][0]["equilibria"][0]["state"] == {"S": "N", "I": "0"}
     assert answer["borders"] == [
-        {"equation": "beta = gamma", "kind": "transcritical", "between": [[0, 1]]}
+        {
+            "equation": "beta = gamma",
+            "kind": "transcritical",
+            "between": [[0, 1]],
+            "families": [0, 1],
+        }
     ]
 
 

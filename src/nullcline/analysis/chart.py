@@ -28,8 +28,8 @@ class Chart:
 
     def __init__(self, model: Model, equilibria: Equilibria | None = None) -> None:
         model.require_values()
-        level = equilibria.level if equilibria is not None else None
-        domain = equilibria.domain if equilibria is not None else find_domain(model)
+        level = equilibria.working.level if equilibria is not None else None
+        domain = equilibria.working.domain if equilibria is not None else find_domain(model)
         eliminated = dict(level.eliminated) if level and level.free else {}
         self.model = model
         self.flow = Flow(model)

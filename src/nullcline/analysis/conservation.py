@@ -23,9 +23,8 @@ class Level:
     eliminated: Mapping[str, sympy.Expr]
 
     @property
-    def equations(self) -> tuple[sympy.Expr, ...]:
-        """Formulas that are zero on the set."""
-        return tuple(law - total for law, total in self.totals)
+    def equations(self) -> tuple[sympy.Eq, ...]:
+        return tuple(sympy.Eq(law, total, evaluate=False) for law, total in self.totals)
 
     def restrict(self, formula: sympy.Basic) -> sympy.Basic:
         """A formula in the free states alone."""

@@ -12,8 +12,8 @@ def settling_states(equilibria: Equilibria) -> dict[str, int]:
     Every bounded trajectory then tends to a point, and the rates are polynomials, so they are
     zero there. The answer is empty if there are too few such states.
     """
-    model, level = equilibria.model, equilibria.level
-    if not equilibria.domain.kept or not is_small(model.rates):
+    model, level = equilibria.model, equilibria.working.level
+    if not equilibria.working.domain.kept or not is_small(model.rates):
         return {}
     if not all(rate.is_polynomial(*model.variables) for rate in model.valued_rates):
         return {}

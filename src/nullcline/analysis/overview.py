@@ -109,7 +109,9 @@ def _phase_plane(model: Model) -> Overview:
     if len(portrait.axes) > 2 and _is_legible(model):
         nullclines = find_nullclines(model, equilibria)
     run = typical_run(model, equilibria)
-    return Overview(model, equilibria.domain, _few_turns(run), equilibria, portrait, nullclines)
+    return Overview(
+        model, equilibria.working.domain, _few_turns(run), equilibria, portrait, nullclines
+    )
 
 
 def _few_turns(run: Run) -> Run:
@@ -174,7 +176,7 @@ def _lyapunov(overview: Overview) -> Spectrum | None:
     run, equilibria = overview.run, overview.equilibria
     if run is None or run.outcome is not Outcome.COMPLETED or _is_settled(overview):
         return None
-    level = equilibria.level if equilibria is not None else None
+    level = equilibria.working.level if equilibria is not None else None
     size = len(level.free if level else run.model.states)
     # One forced state has no room for chaos, but this finds the period that it locks to.
     if overview.heteroclinic or size > _FEW_STATES + 1 or (run.model.autonomous and size <= 2):

@@ -213,7 +213,8 @@ def _field(chart: Chart, box: Box, count: int) -> Field:
 
 
 def _rest_curves(continuum: Continuum, chart: Chart, box: Box) -> list[RestCurve]:
-    equations = [at_values(chart.restrict(e), chart.model).expand() for e in continuum.equations]
+    zeros = (chart.restrict(e.lhs - e.rhs) for e in continuum.equations)
+    equations = [at_values(zero, chart.model).expand() for zero in zeros]
     equations = [equation for equation in equations if equation != 0]
     if not equations:
         return []

@@ -86,7 +86,7 @@ def _labels(regimes: Regimes, model: Model, ticks: dict[str, Grid]) -> Labels:
     for index, regime in enumerate(regimes):
         if regime.condition is not None:
             labels = np.where(evaluate(regime.condition, values, exact=False), index, labels)
-    for limit in regimes.setting.given:
+    for limit in regimes.working.setting.given:
         labels = np.where(evaluate(limit, values, exact=False), labels, -1)
     return labels
 

@@ -50,7 +50,7 @@ def proofs(request: Request) -> Message:
     elif found.complete is Evidence.PROVED:
         other, whole = "other " if listed or curves else "", found.region is None
         place = "the domain" if whole else "the region that was searched"
-        level = _on_level(found.model, found.level)
+        level = _on_level(found.model, found.working.level)
         summary = [f"No {other}equilibrium lies in {place}", level, " ", found.complete]
     return {
         "equilibria": [marker(found.model, equilibrium) for equilibrium in listed],
@@ -93,8 +93,7 @@ def _limit_cycle(cycle: LimitCycle) -> Text:
 def basins(request: Request) -> Message:
     """A label for each cell of the view, row by row from the bottom; negative ones get no color."""
     found = equilibria_of(request.model)
-    model = found.model
-    free = found.level.free if found.level else model.states
+    free = found.free
     axes = request.get("axes", list)
     if len(axes) != min(2, len(free)) or not all(name in free for name in axes):
         return {"grid": None}

@@ -38,7 +38,7 @@ def trace_determinant_figure(equilibria: Equilibria) -> Figure:
 
 def draw_trace_determinant(ax: Axes, equilibria: Equilibria) -> None:
     """Draw the plane with its regions named, and each equilibrium named by its number."""
-    if len(equilibria.level.free if equilibria.level else equilibria.model.states) != 2:
+    if len(equilibria.free) != 2:
         raise InputError(
             "The trace-determinant plane is for models with two states.",
             "For others, the eigenvalues of each equilibrium give its kind.",

@@ -49,7 +49,9 @@ def test_a_curve_with_surplus_equations_is_not_called_a_point():
 
 
 def test_attraction_stops_where_a_square_vanishes():
-    (axis,) = (c for c in find("x' = 0; y' = -(x - 1)^2 y").continua if c.equations == (y,))
+    (axis,) = (
+        c for c in find("x' = 0; y' = -(x - 1)^2 y").continua if c.equations == (sympy.Eq(y, 0),)
+    )
     assert [bool(axis.attracts.subs(x, value)) for value in (0, 1, 2)] == [True, False, True]
 
 

@@ -7,6 +7,7 @@ import sympy
 from scipy.optimize import fsolve
 
 import nullcline as nc
+from nullcline.analysis.equilibria.classification import whole_eigenvector
 
 COMPETITION = "x' = x(1 - x - a y); y' = y(1 - y - b x)"
 
@@ -37,7 +38,7 @@ def test_rabbits_and_sheep():
         np.testing.assert_allclose(
             equilibrium.jacobian @ vectors, vectors * equilibrium.eigenvalues, atol=1e-12
         )
-    assert found[1].exact_eigenvector(0) == (3, -7)
+    assert whole_eigenvector(found[1], 0) == (3, -7)
 
 
 def test_a_point_outside_the_domain_is_listed_as_infeasible():

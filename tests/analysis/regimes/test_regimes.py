@@ -51,7 +51,7 @@ def random_values(regimes, chance):
             name: value * sympy.Rational(f"{10 ** chance.gauss(0, spread):.5g}")
             for name, value in witness.items()
         }
-        if regimes.setting.admits(values):
+        if regimes.working.setting.admits(values):
             return values
 
 
@@ -64,7 +64,7 @@ def test_a_proved_table_agrees_with_the_equilibria(source):
         at = {sympy.Symbol(name): value for name, value in values.items()}
         (regime,) = (r for r in regimes if r.condition.xreplace(at) is sympy.true)
         assert regimes[regimes.locate(values)] is regime
-        found = find_equilibria(regimes.setting.model_at(values), budget=AMPLE).feasible
+        found = find_equilibria(regimes.working.setting.model_at(values), budget=AMPLE).feasible
         counts = [int((e.eigenvalues.real > 0).sum()) for e in found]
         assert sorted(counts) == sorted(member.unstable for member in regime.equilibria)
         for member in regime.equilibria:
@@ -120,7 +120,7 @@ def test_the_working_is_the_jacobian_at_each_equilibrium(source):
     for member in regime.equilibria:
         values = {sympy.Symbol(name): value for name, value in regime.witness.items()}
         values |= {sympy.Symbol(name): v.xreplace(values) for name, v in member.state.items()}
-        linear, true = regimes.families[member.family].linearization, whole.xreplace(values)
+        linear, true = regimes.working.linearizations[member.family], whole.xreplace(values)
         assert (linear.jacobian.xreplace(values) - true).evalf().norm() < 1e-12
         for root in linear.eigenvalues:
             assert abs((true - root.xreplace(values) * sympy.eye(true.rows)).det().evalf()) < 1e-12

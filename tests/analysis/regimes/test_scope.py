@@ -31,7 +31,7 @@ def test_a_negative_value_is_covered_whatever_else_is_assumed():
 
 def test_a_total_with_a_weight_of_either_sign_may_be_negative():
     regimes = find_regimes(parse("x' = (a - 2) x y; y' = -x y"))
-    assert "N" not in regimes.setting.positive
+    assert "N" not in regimes.working.setting.positive
 
 
 def test_starts_may_come_to_rest_at_a_half_stable_equilibrium():

@@ -99,7 +99,9 @@ def _lyapunov_form(jacobian: Points) -> Points:
 def continuum_trap(chart: Chart, box: Box, continuum: Continuum) -> Trap:
     """Catches runs that have stopped on a part of the continuum with no unstable direction."""
     model = chart.model
-    equations = [at_values(chart.restrict(e), model).expand() for e in continuum.equations]
+    equations = [
+        at_values(chart.restrict(e.lhs - e.rhs), model).expand() for e in continuum.equations
+    ]
     zeros = [
         (chart.function(e), [chart.function(derivative(e, x)) for x in chart.variables])
         for e in equations

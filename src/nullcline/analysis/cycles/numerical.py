@@ -58,7 +58,8 @@ def _surroundable(chart: Chart, equilibria: Equilibria, box: Box) -> list[Equili
     inside = [
         e
         for e in equilibria
-        if e.kind is not Kind.SADDLE and all(e.state[n] > 0 for n in equilibria.domain.nonnegative)
+        if e.kind is not Kind.SADDLE
+        and all(e.state[n] > 0 for n in equilibria.working.domain.nonnegative)
     ]
     inside.sort(key=lambda e: (not e.feasible, not box.holds(chart.project(e.point))))
     return inside[:_MOST_CENTERS]

@@ -52,8 +52,8 @@ def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None 
     `equilibria` is None for a model whose parameters lack values.
     """
     with time_limit(None):
-        level = _general_level(model) if equilibria is None else equilibria.level
-        domain = find_domain(model) if equilibria is None else equilibria.domain
+        level = _general_level(model) if equilibria is None else equilibria.working.level
+        domain = find_domain(model) if equilibria is None else equilibria.working.domain
         region = interior(model, domain, level)
         result = Cycles(model, level.free if level else model.states, level, equilibria=equilibria)
         if proof := _proof(region, equilibria, thorough=equilibria is None):

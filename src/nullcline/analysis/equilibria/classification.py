@@ -1,5 +1,6 @@
 """From eigenvalues to kind and stability."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -92,6 +93,19 @@ def assemble(
         exact_jacobian=exact_jacobian,
         exact_eigenvalues=formulas if formulas and None not in formulas else None,
     )
+
+
+def whole_eigenvector(equilibrium: Equilibrium, index: int) -> tuple[sympy.Expr, ...] | None:
+    """An eigenvector in whole numbers, if its eigenvalue is simple and all is rational."""
+    matrix, values = equilibrium.exact_jacobian, equilibrium.exact_eigenvalues
+    if matrix is None or values is None or matrix.rows != len(equilibrium.state):
+        return None
+    shifted = matrix - values[index] * sympy.eye(matrix.rows)
+    if values.count(values[index]) > 1 or not all(entry.is_Rational for entry in shifted):
+        return None
+    (vector,) = shifted.nullspace()
+    vector /= next(entry for entry in vector if entry)
+    return tuple(vector * math.lcm(*(entry.q for entry in vector)))
 
 
 def _eigenvectors(

@@ -46,7 +46,8 @@ def describe(
         with suppress(OutOfTime), share(0.2):
             jacobian = system.jacobian.xreplace(solved)
             attracts = attracting_part(jacobian, size - dimension, on_it, system.variables)
-    equations = (*zeros, *(system.level.equations if system.level else ()))
+    equations = tuple(sympy.Eq(zero, 0, evaluate=False) for zero in zeros)
+    equations += system.level.equations if system.level else ()
     evidence = Evidence.PROVED if regular and feasible is not None else Evidence.UNDECIDED
     return Continuum(equations, dimension, feasible is not False, evidence, attracts, where)
 

@@ -1,6 +1,5 @@
 """What a search for equilibria returns."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -71,28 +70,16 @@ class Equilibrium:
     def determinant(self) -> float:
         return float(np.prod(self.eigenvalues).real) if len(self.eigenvalues) else float("nan")
 
-    def exact_eigenvector(self, index: int) -> tuple[sympy.Expr, ...] | None:
-        """An eigenvector in whole numbers, if its eigenvalue is simple and all is rational."""
-        matrix, values = self.exact_jacobian, self.exact_eigenvalues
-        if matrix is None or values is None or matrix.rows != len(self.state):
-            return None
-        shifted = matrix - values[index] * sympy.eye(matrix.rows)
-        if values.count(values[index]) > 1 or not all(entry.is_Rational for entry in shifted):
-            return None
-        (vector,) = shifted.nullspace()
-        vector /= next(entry for entry in vector if entry)
-        return tuple(vector * math.lcm(*(entry.q for entry in vector)))
-
 
 @dataclass(frozen=True)
 class Continuum:
-    """A curve or surface of equilibria, on which all `equations` are zero.
+    """A curve or surface of equilibria, on which all `equations` hold.
 
     With rates given by cases, `where` must hold too. `attracts` is the condition on the states
     under which its points draw in nearby starts, or None where that is not known.
     """
 
-    equations: tuple[sympy.Expr, ...]
+    equations: tuple[sympy.Eq, ...]
     dimension: int
     feasible: bool
     evidence: Evidence
@@ -110,12 +97,20 @@ class Findings:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Working:
+    """What reports, figures and other analyses need beyond the answer. It is not promised."""
+
+    domain: Domain
+    level: Level | None
+
+
 @dataclass(frozen=True, eq=False)
 class Equilibria:
     """The equilibria of a model. Iterating gives the isolated ones, feasible ones first.
 
     `complete` says how sure it is that none is missing from `region`, which is None for the
-    whole space. `level` is the level set that was searched, if conservation laws fix one.
+    whole space.
     """
 
     model: Model
@@ -123,9 +118,8 @@ class Equilibria:
     continua: tuple[Continuum, ...]
     complete: Evidence
     region: Mapping[str, tuple[float, float]] | None
-    domain: Domain
-    level: Level | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    working: Working
 
     def __iter__(self) -> Iterator[Equilibrium]:
         return iter(self.equilibria)
@@ -135,6 +129,21 @@ class Equilibria:
 
     def __getitem__(self, index: int) -> Equilibrium:
         return self.equilibria[index]
+
+    @property
+    def domain(self) -> tuple[sympy.Basic, ...]:
+        """The inequalities that a feasible point meets."""
+        return self.working.domain.conditions
+
+    @property
+    def level(self) -> tuple[sympy.Eq, ...]:
+        """The conserved sums to which the search kept, with their values."""
+        return self.working.level.equations if self.working.level else ()
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The states that fix the others on the level set. Jacobians are in these."""
+        return self.working.level.free if self.working.level else self.model.states
 
     @property
     def feasible(self) -> tuple[Equilibrium, ...]:

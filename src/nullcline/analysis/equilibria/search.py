@@ -16,7 +16,7 @@ from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.exact import exact_search, is_rational
 from nullcline.analysis.equilibria.numerical import numerical_search, same_point
 from nullcline.analysis.equilibria.region import search_region
-from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Findings
+from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Findings, Working
 from nullcline.analysis.equilibria.system import System
 from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
@@ -85,9 +85,8 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
         continua=tuple(sorted(findings.continua, key=lambda c: not c.feasible)),
         complete=findings.complete,
         region=None if rational else region,
-        domain=domain,
-        level=level,
         notes=(*findings.notes, *notes),
+        working=Working(domain, level),
     )
 
 

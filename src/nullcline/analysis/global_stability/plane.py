@@ -49,7 +49,7 @@ def in_plane(
     rests = _all_equilibria(region, faces, equilibria, confinement)
     if rests is None:
         return None
-    domain = equilibria.domain
+    domain = equilibria.working.domain
     judged_here = not domain.assumed and (domain.kept or not domain.nonnegative)
     sinks = [e for e in rests if _is(e, Stability.STABLE) and (judged_here or e.kind in _ALL_ROUND)]
     sources = [e for e in rests if _is(e, Stability.UNSTABLE) and e.kind in _ALL_ROUND]
@@ -86,8 +86,8 @@ def _all_equilibria(
     if equilibria.complete is not Evidence.PROVED:
         return None
     for continuum in equilibria.continua:
-        level = equilibria.level
-        zeros = [level.restrict(zero) if level else zero for zero in continuum.equations]
+        level = equilibria.working.level
+        zeros = [level.restrict(e.lhs - e.rhs) if level else e.lhs for e in continuum.equations]
         if not closed.excludes(*(sympy.Eq(zero, 0) for zero in zeros)):
             return None
     if equilibria.region is not None:

@@ -42,7 +42,7 @@ def global_stability_given(cycles: Cycles) -> GlobalStability:
     model, equilibria = cycles.model, cycles.equilibria
     result = GlobalStability(model, cycles.axes, equilibria, cycles.ruled_out)
     with time_limit(None), suppress(OutOfTime):
-        domain = find_domain(model) if equilibria is None else equilibria.domain
+        domain = find_domain(model) if equilibria is None else equilibria.working.domain
         # Assumptions say which states matter, but only a region that the flow keeps will do here.
         positive = model.states if domain.kept else ()
         region = Region.of(model, cycles.level, positive)

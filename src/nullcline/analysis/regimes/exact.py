@@ -16,14 +16,22 @@ from nullcline.analysis.equilibria import Stability
 from nullcline.analysis.regimes.crossings import crossings
 from nullcline.analysis.regimes.division import Division, Label
 from nullcline.analysis.regimes.equations import Equations
+from nullcline.analysis.regimes.formulas import Formulas
 from nullcline.analysis.regimes.meaning import meaning, place
-from nullcline.analysis.regimes.results import Border, Change, Family, Findings, Member, Regime
+from nullcline.analysis.regimes.results import (
+    Border,
+    Change,
+    Family,
+    Findings,
+    Linearization,
+    Member,
+    Regime,
+)
 from nullcline.analysis.regimes.setting import Setting
 from nullcline.analysis.regimes.sheets import Sheet, find_sheets
 from nullcline.analysis.regimes.stability import Branch
 from nullcline.analysis.regimes.verdicts import first_order, sharpened, stretch
 from nullcline.analysis.regimes.witnesses import Witnesses
-from nullcline.analysis.regimes.working import Working
 from nullcline.analysis.regimes.writing import Writer
 from nullcline.model.evidence import Evidence
 
@@ -93,6 +101,7 @@ class _Table:
         self.space, self.writer = division.space, Writer(division.equations)
         self.groups = division.groups()
         self._excepted: frozenset[int] = frozenset()
+        self._linearizations: dict[int, Linearization] = {}
         self.labels = sorted(self.groups, key=self._order)
         self.used = [k for k in range(len(division.branches)) if any(own[k] for own in self.labels)]
 
@@ -136,7 +145,13 @@ class _Table:
             )
         complete = Evidence.PROVED if proved else Evidence.NUMERICAL
         return Findings(
-            tuple(regimes), tuple(families), complete, borders, exceptions, tuple(notes)
+            tuple(regimes),
+            tuple(families),
+            complete,
+            borders,
+            exceptions,
+            tuple(notes),
+            linearizations=self._linearizations,
         )
 
     def _gather_exceptions(self) -> None:
@@ -183,25 +198,25 @@ class _Table:
         }
 
     def _families(self, witnesses: Mapping[Label, Sample]) -> list[Family]:
-        workings = []
+        formulas = []
         for number in self.used:
             best = min(
                 (label for label in self.labels if label[number]), key=lambda own: own[number]
             )
-            workings.append(
-                Working(self.division.branches[number], self.writer, witnesses[best].point)
+            formulas.append(
+                Formulas(self.division.branches[number], self.writer, witnesses[best].point)
             )
-        families = [working.family() for working in workings]
+        families = [each.family() for each in formulas]
         with _attempt(0.25):
-            for k, working in enumerate(workings[:_MOST_WORKED]):
-                families[k] = replace(families[k], linearization=working.linearization())
+            for k, each in enumerate(formulas[:_MOST_WORKED]):
+                self._linearizations[k] = each.linearization()
         with _attempt(0.35):
             for k, number in enumerate(self.used[:_MOST_WORKED]):
                 feasible = {label for label in self.labels if label[number]}
                 stable = {label for label in feasible if (0, 0) in label[number]}
                 families[k] = replace(families[k], feasible=self._among(feasible, set(self.labels)))
-                if workings[k].sheet.dimension:
-                    families[k] = replace(families[k], stable=workings[k].attracting())
+                if formulas[k].sheet.dimension:
+                    families[k] = replace(families[k], stable=formulas[k].attracting())
                 else:
                     families[k] = replace(families[k], stable=self._among(stable, feasible))
         return families

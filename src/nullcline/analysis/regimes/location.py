@@ -49,7 +49,7 @@ def own_values(regimes: Regimes) -> dict[str, sympy.Expr]:
 
 def locate(regimes: Regimes, given: Mapping[str, Amount]) -> int | None:
     """Read the conditions where they are proved to apply; elsewhere classify the equilibria."""
-    setting, values = regimes.setting, own_values(regimes)
+    setting, values = regimes.working.setting, own_values(regimes)
     for typed, amount in given.items():
         name = find(
             str(typed),
@@ -97,7 +97,7 @@ def locate(regimes: Regimes, given: Mapping[str, Amount]) -> int | None:
 
 
 def _pattern(regimes: Regimes, index: int) -> object:
-    setting, traits = regimes.setting, []
+    setting, traits = regimes.working.setting, []
     for member in regimes[index].equilibria:
         present = regimes.families[member.family].present
         names = (

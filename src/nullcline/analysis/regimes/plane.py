@@ -99,7 +99,7 @@ def _map(
 
 def _ticks(regimes: Regimes, name: str, high: float, count: int) -> Grid:
     """The centers of equal steps. Their offset keeps them off borders such as a = b."""
-    low = 0.0 if name in regimes.setting.positive else -high
+    low = 0.0 if name in regimes.working.setting.positive else -high
     offset = 0.5 + 1e-4 * math.sqrt(2 + regimes.free.index(name))
     return np.asarray(low + (high - low) * (np.arange(count) + offset) / count)
 
@@ -118,7 +118,7 @@ def _read(
         for k, regime in enumerate(regimes):
             if regime.condition is not None:
                 labels = np.where(evaluate(regime.condition, values, exact=False), k, labels)
-        for limit in regimes.setting.given:
+        for limit in regimes.working.setting.given:
             labels = np.where(evaluate(limit, values, exact=False), labels, -1)
     return labels
 
@@ -137,7 +137,9 @@ def _variety(
         sizes = (abs(float(base[name])) or 1.0) * np.geomspace(
             0.021 + 0.001 * len(ticks), 47, _COARSE
         )
-        ticks.append(sizes if name in regimes.setting.positive else np.r_[-sizes[::-2], sizes[::2]])
+        ticks.append(
+            sizes if name in regimes.working.setting.positive else np.r_[-sizes[::-2], sizes[::2]]
+        )
     labels = _read(regimes, pair, ticks, base)
     both = all(np.diff(labels, axis=axis).any() for axis in (0, 1))
     # Of planes that show as much, the one whose parameters occur in the fewest inequalities is the

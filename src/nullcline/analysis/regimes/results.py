@@ -1,7 +1,7 @@
 """What a search for regimes returns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import sympy
@@ -46,7 +46,6 @@ class Family:
     along: tuple[str, ...] = ()
     feasible: sympy.Basic | None = None
     stable: sympy.Basic | None = None
-    linearization: Linearization | None = None
 
 
 @dataclass(frozen=True)
@@ -119,11 +118,6 @@ class Border:
     between: tuple[tuple[int, int], ...]
     families: tuple[int, ...]
 
-    @property
-    def polynomial(self) -> sympy.Expr:
-        """The polynomial in the free parameters that is zero on the border."""
-        return self.equation.lhs - self.equation.rhs
-
 
 @dataclass(frozen=True)
 class Findings:
@@ -139,6 +133,18 @@ class Findings:
     exceptions: tuple[sympy.Basic, ...] | None = None
     notes: tuple[str, ...] = ()
     current: int | None = None
+    linearizations: Mapping[int, Linearization] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Working:
+    """What reports and figures need beyond the answer. It is not promised.
+
+    `linearizations` goes by the index of the family, and lacks those that took too long.
+    """
+
+    setting: Setting
+    linearizations: Mapping[int, Linearization]
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,14 +157,14 @@ class Regimes:
     """
 
     model: Model
-    setting: Setting
     regimes: tuple[Regime, ...]
     families: tuple[Family, ...]
     complete: Evidence
     borders: tuple[Border, ...]
     exceptions: tuple[sympy.Basic, ...] | None
+    current: int | None
     notes: tuple[str, ...]
-    current: int | None = None
+    working: Working
 
     def __iter__(self) -> Iterator[Regime]:
         return iter(self.regimes)
@@ -172,7 +178,18 @@ class Regimes:
     @property
     def free(self) -> tuple[str, ...]:
         """The parameters that vary."""
-        return self.setting.free
+        return self.working.setting.free
+
+    @property
+    def domain(self) -> tuple[sympy.Basic, ...]:
+        """The inequalities that a feasible point meets."""
+        return self.working.setting.domain.conditions
+
+    @property
+    def level(self) -> tuple[sympy.Eq, ...]:
+        """The conserved sums within which stability is judged, with their values."""
+        level = self.working.setting.level
+        return level.equations if level else ()
 
     def locate(self, values: Mapping[str, Amount] | None = None, /, **more: Amount) -> int | None:
         """The index of the regime of some values, the others being the model's own.
@@ -185,4 +202,4 @@ class Regimes:
 
     def example(self, index: int) -> Model:
         """The model at the witness of a regime."""
-        return self.setting.model_at(self.regimes[index].witness)
+        return self.working.setting.model_at(self.regimes[index].witness)

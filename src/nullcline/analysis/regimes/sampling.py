@@ -120,8 +120,8 @@ def _continua(found: Equilibria, families: list[Family]) -> tuple[Stretch, ...]:
     """The feasible continua, whose families are added to those given."""
     stretches = []
     for continuum in (c for c in found.continua if c.feasible):
-        model = found.model
-        present = tuple(n for n in model.states if model.symbol(n) not in continuum.equations)
+        model, absent = found.model, {e.lhs for e in continuum.equations if e.rhs == 0}
+        present = tuple(n for n in model.states if model.symbol(n) not in absent)
         family = Family(present, along=present or model.states)
         families += [] if family in families else [family]
         stretches.append(Stretch(families.index(family), _extent(continuum)))

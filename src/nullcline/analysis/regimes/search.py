@@ -13,7 +13,7 @@ from nullcline.algebra.signs import possible
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.regimes.exact import exact_regimes
 from nullcline.analysis.regimes.illustration import illustrated
-from nullcline.analysis.regimes.results import Findings, Regimes
+from nullcline.analysis.regimes.results import Findings, Regimes, Working
 from nullcline.analysis.regimes.sampling import only_regime, sampled_regimes
 from nullcline.analysis.regimes.setting import Setting, set_up
 from nullcline.model.errors import InputError, listing
@@ -51,8 +51,17 @@ def find_regimes(
         if not setting.settled and findings.complete is Evidence.PROVED:
             notes.append("There was no time to look for conserved sums, which may split a regime.")
             findings = replace(findings, complete=Evidence.NUMERICAL)
-        findings = replace(findings, notes=(*notes, *findings.notes))
-        regimes = Regimes(model, setting, **vars(findings))
+        regimes = Regimes(
+            model=model,
+            regimes=findings.regimes,
+            families=findings.families,
+            complete=findings.complete,
+            borders=findings.borders,
+            exceptions=findings.exceptions,
+            current=findings.current,
+            notes=(*notes, *findings.notes),
+            working=Working(setting, findings.linearizations),
+        )
         if regimes.complete is Evidence.PROVED or not regimes.free:
             with suppress(InputError, OutOfTime):
                 regimes = replace(regimes, current=regimes.locate())

@@ -7,20 +7,21 @@ from nullcline.report.answers.encoding import Answer, fields, written
 
 @fields.register
 def _equilibria(result: Equilibria) -> Answer:
-    model, level = result.model, result.level
+    model = result.model
     return {
         "equilibria": [_equilibrium(model, equilibrium) for equilibrium in result],
         "continua": [_continuum(model, continuum) for continuum in result.continua],
         "complete": result.complete,
         "region": result.region,
-        "domain": [model.text(condition) for condition in result.domain.conditions],
-        "level": [f"{model.text(a)} = {model.text(b)}" for a, b in level.totals] if level else [],
-        "free": level.free if level else model.states,
+        "domain": [model.text(condition) for condition in result.domain],
+        "level": [model.text(equation) for equation in result.level],
+        "free": result.free,
         "notes": result.notes,
     }
 
 
 def _equilibrium(model: Model, equilibrium: Equilibrium) -> Answer:
+    matrix, values = equilibrium.exact_jacobian, equilibrium.exact_eigenvalues
     return {
         "state": equilibrium.state,
         "exact": written(model, equilibrium.exact),
@@ -34,12 +35,14 @@ def _equilibrium(model: Model, equilibrium: Equilibrium) -> Answer:
         "determinant": equilibrium.determinant,
         "eigenvalues": equilibrium.eigenvalues,
         "eigenvectors": [{"re": v.real, "im": v.imag} for v in equilibrium.eigenvectors.T],
+        "exact_jacobian": matrix and [list(map(model.text, row)) for row in matrix.tolist()],
+        "exact_eigenvalues": values and list(map(model.text, values)),
     }
 
 
 def _continuum(model: Model, continuum: Continuum) -> Answer:
     return {
-        "equations": [f"{model.text(zero)} = 0" for zero in continuum.equations],
+        "equations": [model.text(equation) for equation in continuum.equations],
         "where": model.text(continuum.where),
         "dimension": continuum.dimension,
         "feasible": continuum.feasible,

@@ -2,26 +2,24 @@
 
 import sympy
 
-from nullcline.analysis.regimes import Family, Regime, Regimes
+from nullcline.analysis.regimes import Border, Family, Regime, Regimes
 from nullcline.model.model import Model
 from nullcline.report.answers.encoding import Answer, fields, written
 
 
 @fields.register
 def _regimes(result: Regimes) -> Answer:
-    model, level, exceptions = result.model, result.setting.level, result.exceptions
+    model, exceptions = result.model, result.exceptions
     return {
         "regimes": [_regime(result, regime) for regime in result],
         "complete": result.complete,
         "free": result.free,
         "current": result.current,
         "families": [_family(model, family) for family in result.families],
-        "borders": [
-            {"equation": model.text(b.equation), "kind": b.kind, "between": b.between}
-            for b in result.borders
-        ],
+        "borders": [_border(model, border) for border in result.borders],
         "exceptions": None if exceptions is None else [model.text(e) for e in exceptions],
-        "level": [f"{model.text(a)} = {model.text(b)}" for a, b in level.totals] if level else [],
+        "domain": [model.text(condition) for condition in result.domain],
+        "level": [model.text(equation) for equation in result.level],
         "notes": result.notes,
     }
 
@@ -40,6 +38,7 @@ def _regime(result: Regimes, regime: Regime) -> Answer:
             {
                 "family": member.family,
                 "state": written(result.model, member.state),
+                "unstable": member.unstable,
                 "kind": member.kind,
                 "stability": member.stability,
                 "evidence": member.evidence,
@@ -50,11 +49,21 @@ def _regime(result: Regimes, regime: Regime) -> Answer:
     }
 
 
+def _border(model: Model, border: Border) -> Answer:
+    return {
+        "equation": model.text(border.equation),
+        "kind": border.kind,
+        "between": border.between,
+        "families": border.families,
+    }
+
+
 def _family(model: Model, family: Family) -> Answer:
     return {
         "state": written(model, family.state),
         "present": family.present,
         "equations": [model.text(equation) for equation in family.equations],
+        "along": family.along,
         "feasible": _text(model, family.feasible),
         "stable": _text(model, family.stable),
     }

@@ -179,7 +179,10 @@ def _ending(basins: Basins, label: int) -> Text:
 
 def _fate(basins: Basins, attractor: Attractor) -> str:
     model = basins.model
-    if attractor.equilibrium is None or basins.equilibria.domain.nonnegative != model.states:
+    if (
+        attractor.equilibrium is None
+        or basins.equilibria.working.domain.nonnegative != model.states
+    ):
         return ""
     return fate(model, [name for name, value in attractor.equilibrium.state.items() if value > 0])
 
@@ -221,7 +224,7 @@ def _opening(basins: Basins) -> Text:
     elif basins.fixed:
         fixed = (chain(formula(model, n), EQUALS, number(v)) for n, v in basins.fixed.items())
         text += [", in the slice ", series(fixed)]
-    if (level := basins.equilibria.level) is not None:
+    if (level := basins.equilibria.working.level) is not None:
         text += [", with ", series(equation(model, law, total) for law, total in level.totals)]
     inside = " in the domain" if (basins.labels == OUTSIDE).any() else ""
     return [*text, f". Each one{inside} is followed to its end ", Evidence.NUMERICAL, "."]

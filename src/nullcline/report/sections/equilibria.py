@@ -96,8 +96,8 @@ def equilibria_section(equilibria: Equilibria) -> Section:
 def _opening(equilibria: Equilibria) -> list[Text]:
     model, total = equilibria.model, len(equilibria)
     text: list[Text] = []
-    if equilibria.level is not None:
-        laws = series(equation(model, law, total) for law, total in equilibria.level.totals)
+    if equilibria.level:
+        laws = series(equation(model, *law.args) for law in equilibria.level)
         text += ["The equations keep ", laws, ", so the search stays on that set. "]
     isolated = "isolated " if equilibria.continua else ""
     amount = count(total, f"{isolated}equilibrium", f"{isolated}equilibria")
@@ -156,14 +156,12 @@ def _table(equilibria: Equilibria) -> Table:
 def continuum_conditions(equilibria: Equilibria, continuum: Continuum) -> list[Text]:
     """The equations of a continuum, without those of the level set."""
     model = equilibria.model
-    level = equilibria.level.equations if equilibria.level else ()
     conditions: list[Text] = []
-    for zero in continuum.equations:
-        if zero not in level:
-            terms = sympy.Add.make_args(zero)
-            left = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
-            sides = (left - zero, left) if left.is_number else (left, left - zero)
-            conditions.append(equation(model, *sides))
+    for zero in (e.lhs for e in continuum.equations if e not in equilibria.level):
+        terms = sympy.Add.make_args(zero)
+        left = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+        sides = (left - zero, left) if left.is_number else (left, left - zero)
+        conditions.append(equation(model, *sides))
     conditions += [] if continuum.where is sympy.true else [formula(model, continuum.where)]
     return series(conditions)
 

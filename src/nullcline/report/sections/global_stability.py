@@ -66,7 +66,7 @@ def _which(result: GlobalStability) -> Text:
     found = result.equilibria
     if found is None or found.complete is not Evidence.PROVED or result.monotone is None:
         return "."
-    if found.region or found.feasible or found.domain.assumed:
+    if found.region or found.feasible or found.working.domain.assumed:
         return "."
     lines = [continuum_conditions(found, c) for c in found.continua if c.feasible]
     return [" with ", series(lines, "or"), "."] if lines and all(lines) else "."

@@ -76,6 +76,6 @@ def _repeats_cycles(result: Overview) -> bool:
 def _stability(result: Overview) -> Section | None:
     if result.equilibria is not None:
         return stability_section(result.equilibria)
-    level = result.regimes.setting.level if result.regimes is not None else None
+    level = result.regimes.working.setting.level if result.regimes is not None else None
     blocks = jacobian_blocks(result.model, level) if result.model.autonomous else []
     return Section("Jacobian", blocks) if blocks else None

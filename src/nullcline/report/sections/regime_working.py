@@ -66,7 +66,7 @@ def character(regimes: Regimes, member: Member) -> str:
     """Kind and stability as one name, such as "stable node"."""
     if member.stability is Stability.UNDECIDED:
         return "not decided"
-    dimension = len(regimes.setting.variables)
+    dimension = len(regimes.working.setting.variables)
     if member.kind in (Kind.SADDLE, Kind.CENTER):
         return str(member.kind)
     if member.kind in (None, Kind.DEGENERATE) or dimension == 1:
@@ -102,9 +102,9 @@ def working(regimes: Regimes, index: int, short: Shorthand) -> list[Block]:
             ". Some of it is feasible ",
         ]
     text = [*opening, _when(short, family.feasible, "for all values"), "."]
-    lines = _linear_lines(model, family.linearization) if family.linearization else []
-    linear, there = family.linearization, " There,"
-    if linear and not family.along and linear.jacobian.has(*model.variables):
+    linear, there = regimes.working.linearizations[index], " There,"
+    lines = _linear_lines(model, linear)
+    if not family.along and linear.jacobian.has(*model.variables):
         there = " There, with each state standing for its value,"
     blocks.append(Paragraph([*text, there] if lines else text))
     blocks += [Formulas(lines)] if lines else []
@@ -216,8 +216,9 @@ def _verdict(regimes: Regimes, index: int, short: Shorthand) -> list[Text]:
             ][1:],
             ".",
         ]
-    linear, flat = family.linearization, [m for own in members.values() for m in own]
-    if linear and is_legible(model, linear.discriminant):
+    linear = regimes.working.linearizations[index]
+    flat = [m for own in members.values() for m in own]
+    if is_legible(model, linear.discriminant):
         kinds = {m.kind for m in flat if m.kind is not Kind.SADDLE}
         if kinds == {Kind.NODE}:
             text.append(" The discriminant above is never negative there, so it never spirals.")
@@ -227,7 +228,7 @@ def _verdict(regimes: Regimes, index: int, short: Shorthand) -> list[Text]:
         text.append(
             " An integrating factor gives a conserved quantity, so the orbits around it close."
         )
-        if linear and is_legible(model, linear.determinant, room=_LONGEST_LINE // 2):
+        if is_legible(model, linear.determinant, room=_LONGEST_LINE // 2):
             product = formula(model, linear.determinant)
             period = Math(rf"2\pi/\sqrt{{{product.latex}}}", f"2 π/√({product.text})")
             text += [" The smallest have the period ", period, "."]

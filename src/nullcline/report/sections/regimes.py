@@ -88,9 +88,9 @@ def regimes_section(
 
 @to_document.register
 def _document(result: Regimes, brief: bool = False) -> Document:
-    jacobian = [] if brief or result.setting.level else jacobian_blocks(result.model)
+    jacobian = [] if brief or result.level else jacobian_blocks(result.model)
     sections = [
-        model_section(result.model, result.setting.domain),
+        model_section(result.model, result.working.setting.domain),
         _section(result, brief, jacobian),
     ]
     return titled(result.model, sections, [Paragraph(regimes_verdict(result))])
@@ -115,7 +115,7 @@ def _section(
     if borders := [b for b in regimes.borders if any(set(p) <= set(shown) for p in b.between)]:
         items = [border_sentence(border, shown, short) for border in borders[:_MOST_ROWS]]
         details.append(Section("Borders", [Bullets(items)]))
-    worked = [k for k, family in enumerate(regimes.families) if family.linearization]
+    worked = list(regimes.working.linearizations)
     if worked and not brief:
         steps = [block for k in worked[:_MOST_WORKED] for block in working(regimes, k, short)]
         details.append(Section("Equilibria for all values", [*jacobian, *steps]))
@@ -127,15 +127,15 @@ def _section(
 
 
 def _scope(regimes: Regimes) -> list[Text]:
-    model, setting, text = regimes.model, regimes.setting, list[Text]()
+    model, text = regimes.model, list[Text]()
     if regimes.free:
         names = series(formula(model, name) for name in regimes.free)
         text += ["Now let " if len(regimes) == 1 else "The table lets ", names, " vary."]
         if len(regimes) > 1:
             text.append(" Two regimes differ in which equilibria are feasible, or in how many ")
             text.append("unstable directions one of them has.")
-    if setting.level:
-        laws = series(equation(model, *pair) for pair in setting.level.totals)
+    if regimes.level:
+        laws = series(equation(model, *law.args) for law in regimes.level)
         text += [" The equations keep ", laws, ", and stability is judged within that set."]
     if (
         (exceptions := regimes.exceptions)
@@ -229,7 +229,7 @@ def _cell(regimes: Regimes, regime: Regime, family: int) -> Text:
     for _, group in itertools.groupby(members, lambda m: (m.unstable, character(regimes, m))):
         same = list(group)
         name = character(regimes, same[0])
-        if same[0].kind is Kind.SADDLE and len(regimes.setting.variables) > 2:
+        if same[0].kind is Kind.SADDLE and len(regimes.working.setting.variables) > 2:
             name += f"\N{NO-BREAK SPACE}({same[0].unstable})"
         text = name if len(same) == 1 else f"{len(same)} × {name}"
         weaker = regimes.complete is Evidence.PROVED and same[0].evidence is Evidence.NUMERICAL
@@ -243,9 +243,14 @@ def _stability(regimes: Regimes, shown: list[int]) -> Table:
     cells = [[_cell(regimes, regimes[k], family) for k in shown] for family in families]
     members = [member for k in shown for member in regimes[k].equilibria]
     notes = ["A dash means not feasible."] if any("–" in row for row in cells) else []
-    if any(member.kind is None for member in members) and len(regimes.setting.variables) > 1:
+    if (
+        any(member.kind is None for member in members)
+        and len(regimes.working.setting.variables) > 1
+    ):
         notes.append("Node or spiral is named only where it holds throughout.")
-    if len(regimes.setting.variables) > 2 and any(member.kind is Kind.SADDLE for member in members):
+    if len(regimes.working.setting.variables) > 2 and any(
+        member.kind is Kind.SADDLE for member in members
+    ):
         notes.append("A saddle's number counts its unstable directions.")
     names = [_numeral(regimes, k) for k in shown]
     headings = [_heading(regimes, family) for family in families]
@@ -275,7 +280,9 @@ def _pictures(regimes: Regimes) -> list[Block]:
         return regime_map_figure(regimes)
 
     which = "each regime" if len(regimes) <= MOST_PORTRAITS else "the first regimes"
-    flat = ", projected on the first two states" if len(regimes.setting.variables) > 2 else ""
+    flat = (
+        ", projected on the first two states" if len(regimes.working.setting.variables) > 2 else ""
+    )
     caption = f"The example of {which}{flat}. "
     caption += "Filled dots are stable, open dots unstable, and half-filled dots saddles."
     # With values and one regime, the portrait at those values says it all.

@@ -7,6 +7,7 @@ import sympy
 
 from nullcline.analysis.conservation import Level
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability
+from nullcline.analysis.equilibria.classification import whole_eigenvector
 from nullcline.analysis.linearization import symbolic_jacobian
 from nullcline.model.model import Model
 from nullcline.report.document import (
@@ -75,9 +76,9 @@ def jacobian_blocks(model: Model, level: Level | None = None) -> list[Block]:
 
 def stability_section(equilibria: Equilibria) -> Section | None:
     worked = [e for e in shown(equilibria) if e.feasible and len(e.eigenvalues)][:_MOST_WORKED]
-    if not worked or symbolic_jacobian(equilibria.model, equilibria.level) is None:
+    if not worked or symbolic_jacobian(equilibria.model, equilibria.working.level) is None:
         return None
-    blocks = jacobian_blocks(equilibria.model, equilibria.level)
+    blocks = jacobian_blocks(equilibria.model, equilibria.working.level)
     for equilibrium in worked:
         first = next(e for e in worked if _are_twins(e, equilibrium))
         if first is equilibrium:
@@ -151,7 +152,7 @@ def _modes(model: Model, equilibrium: Equilibrium) -> list[Math]:
             )
             continue
         seen.append(vector)
-        direction = _direction(model, vector, equilibrium.exact_eigenvector(index))
+        direction = _direction(model, vector, whole_eigenvector(equilibrium, index))
         lines.append(chain(line, _GAP, numbered("v", index + 1), direction))
     return lines
 
@@ -187,5 +188,5 @@ def _pair(model: Model, exact: sympy.Expr | None, rounded: complex) -> Math:
 
 @to_document.register
 def _equilibria(result: Equilibria, brief: bool = False) -> Document:
-    sections = [model_section(result.model, result.domain), equilibria_section(result)]
+    sections = [model_section(result.model, result.working.domain), equilibria_section(result)]
     return titled(result.model, [*sections, None if brief else stability_section(result)])

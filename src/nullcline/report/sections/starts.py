@@ -15,7 +15,7 @@ def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
     model = result.model
     if result.axes == model.states:
         return ["Every start with ", start_range(result, starts)] if starts else "Every start"
-    level = result.equilibria.level if result.equilibria is not None else None
+    level = result.equilibria.working.level if result.equilibria is not None else None
     if level is None:
         return [
             "Every start on the level set",

@@ -92,7 +92,7 @@ def _each_regime(regimes: Regimes) -> Sentence:
     stable = [[m for m in r.equilibria if m.stability is Stability.STABLE] for r in regimes]
     verbs = ["equilibria are" if len(own) > 1 else "equilibrium is" for own in stable]
     endings = [f"{count(len(own), v, v)} stable" for own, v in zip(stable, verbs, strict=True)]
-    if regimes.setting.domain.nonnegative == model.states and are_populations(model):
+    if regimes.working.setting.domain.nonnegative == model.states and are_populations(model):
         for k, own in enumerate(stable):
             if own:
                 words = fate(model, regimes.families[own[0].family].present)
@@ -228,7 +228,11 @@ def _fate_at(equilibria: Equilibria, equilibrium: Equilibrium) -> str:
     model = equilibria.model
     present = [name for name, value in equilibrium.state.items() if value > 0]
     telling = are_populations(model) or 0 < len(present) < len(model.states)
-    return fate(model, present) if telling and equilibria.domain.nonnegative == model.states else ""
+    return (
+        fate(model, present)
+        if telling and equilibria.working.domain.nonnegative == model.states
+        else ""
+    )
 
 
 def _local(overview: Overview) -> list[Text]:
@@ -276,8 +280,8 @@ def _local(overview: Overview) -> list[Text]:
         return [f"No equilibrium{found} is stable, though some starts may still tend to one."]
     if not feasible:
         opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
-        inside = [" with ", conditions(equilibria.model, equilibria.domain.conditions)]
-        return [opening, inside if equilibria.domain.kept else "", "."]
+        inside = [" with ", conditions(equilibria.model, equilibria.domain)]
+        return [opening, inside if equilibria.working.domain.kept else "", "."]
     return [
         f"No equilibrium{found} is stable{', so typical starts never come to rest' * everywhere}."
     ]

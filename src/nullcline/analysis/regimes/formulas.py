@@ -19,7 +19,7 @@ from nullcline.analysis.regimes.writing import Writer
 _MOST_TERMS = 40
 
 
-class Working:
+class Formulas:
     """Writes the formulas of a branch, with factors that are positive at `point`."""
 
     def __init__(self, branch: Branch, writer: Writer, point: Point) -> None:
