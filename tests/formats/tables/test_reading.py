@@ -129,12 +129,14 @@ def test_the_size_limit_is_stated(saved):
     [
         *("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m/%d/%y", "%d %b %Y"),
         *("%B %d, %Y", "%d-%b-%y", "%Y%m%d", "%a, %d %b %Y", "%Y-%m-%dT08:30:00Z"),
-        *("%m/%d/%Y 8:30 PM", "%Y年%m月%d日", "%G-W%V-%u"),
+        *("%m/%d/%Y 8:30 PM", "{0.year}年{0.month}月{0.day}日", "%G-W%V-%u"),
     ],
 )
 def test_dates_in_any_spelling_count_days(saved, spelling):
     dates = [datetime.date(2020, 2, 27), datetime.date(2020, 3, 2), datetime.date(2021, 1, 1)]
-    table = saved("date;N\n" + "".join(f"{date.strftime(spelling)};1\n" for date in dates))
+    # On Windows, strftime takes only characters of the local code page.
+    form = spelling if "{" in spelling else f"{{0:{spelling}}}"
+    table = saved("date;N\n" + "".join(f"{form.format(date)};1\n" for date in dates))
     assert elapsed(table) == pytest.approx([0, 4, 309])
     assert int(read_times(table, 0).values[0]) == 43888
 
@@ -273,7 +275,7 @@ def test_a_frame_gives_its_index_as_the_time():
 
 def test_written_text_is_never_a_formula():
     text = write_csv({"=a": ["@b", "-c", "d;=1"], "x": [-1.5, math.nan, 2]}).decode()
-    assert text.splitlines() == ['"\'=a","x"', '"\'@b",-1.5', '"\'-c",""', '"d;=1",2']
+    assert text.splitlines() == ["(=a),x", '"\'@b",-1.5', '"\'-c",""', '"d;=1",2']
 
 
 def test_whole_numbers_are_written_without_a_point():

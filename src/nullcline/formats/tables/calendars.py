@@ -32,6 +32,7 @@ _FILLER = re.compile(
 _CLOCK = re.compile(
     r"[ t,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([-+]\d\d):?(\d\d)?)?$"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3])(?::[0-5]\d){1,2})?", re.ASCII)
 _WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)(?:-?(\d))?")
 
 
@@ -41,6 +42,9 @@ def date(value: Cell, order: str) -> datetime | None:
         return value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
     if not isinstance(value, str):
         return None
+    if _ISO.fullmatch(value):
+        with suppress(ValueError):
+            return datetime.fromisoformat(value)
     text, time = folded(value).lower(), timedelta()
     if clock := _CLOCK.search(text):
         text, hour = text[: clock.start()], int(clock[1])

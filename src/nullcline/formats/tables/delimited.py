@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from nullcline.formats.tables.cells import cell, is_value, mentions
 from nullcline.formats.tables.table import MOST_CELLS, MOST_ROWS, Row, too_large
@@ -97,29 +97,31 @@ def _open_quote(source: str, number: int) -> InputError:
 def _spaced(lines: Sequence[str]) -> list[Row]:
     """Columns set apart by spaces. Where they are aligned, a cell may hold spaces or be blank."""
     lines = [re.sub(r"^(\s*[#%]+) +", r"\1", line.expandtabs()) for line in lines]
-    words = [list(_WORD.finditer(line)) for line in lines]
-    phrases = [list(_PHRASE.finditer(line)) for line in lines]
-    data = [i for i, found in enumerate(words) if sum(is_value(w[0]) for w in found) > 1]
-    width = _usual([len(words[i]) for i in data])
-    joined = [phrase[0].split() for i in data for phrase in phrases[i]]
-    wide = _usual([len(phrases[i]) for i in data])
+    data = [line for line in lines if sum(map(is_value, _WORD.findall(line))) > 1]
+    width = _usual(len(_WORD.findall(line)) for line in data)
+    wide = _usual(len(_PHRASE.findall(line)) for line in data)
+    joined = (phrase.split() for line in data for phrase in _PHRASE.findall(line))
     if wide > 1 and not any(len(parts) > 1 and all(map(is_value, parts)) for parts in joined):
         width = wide
-    chosen = [p if len(p) == width else w for w, p in zip(words, phrases, strict=True)]
-    full = [chosen[i] for i in data if len(chosen[i]) == width]
-    spans = [
-        (min(word.start() for word in column), max(word.end() for word in column))
-        for column in zip(*full, strict=True)
-    ]
-    aligned = any("  " in lines[i] for i in data)
+
+    def words(line: str) -> list[re.Match[str]]:
+        phrases = list(_PHRASE.finditer(line))
+        return phrases if len(phrases) == width else list(_WORD.finditer(line))
+
+    spans: list[tuple[int, int]] = []
+    if any("  " in line for line in data):
+        layouts = {tuple(word.span() for word in words(line)) for line in data}
+        for column in zip(*(layout for layout in layouts if len(layout) == width), strict=True):
+            spans.append((min(low for low, _ in column), max(high for _, high in column)))
     return [
-        Row(number, [cell(text.strip('"')) for text in _placed(found, spans if aligned else [])])
-        for number, found in enumerate(chosen, 1)
+        Row(number, [cell(text.strip('"')) for text in _placed(words(line), spans)])
+        for number, line in enumerate(lines, 1)
     ]
 
 
-def _usual(counts: Sequence[int]) -> int:
-    return Counter(counts).most_common(1)[0][0] if counts else 0
+def _usual(counts: Iterable[int]) -> int:
+    tally = Counter(counts)
+    return max(tally, key=tally.__getitem__, default=0)
 
 
 def _placed(words: Sequence[re.Match[str]], spans: Sequence[tuple[int, int]]) -> list[str]:

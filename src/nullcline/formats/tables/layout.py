@@ -49,15 +49,17 @@ def arrange(
         names.insert(0, "")
     _check_widths(body, len(names), source, separator)
     width = max(len(names), *(len(row.cells) for row in body))
-    padded = [Row(row.number, [*row.cells, *[""] * (width - len(row.cells))]) for row in body]
+    body = [_padded(row, width) for row in body]
     names += [""] * (width - len(names))
-    used = [i for i in range(width) if names[i] or any(row.cells[i] != "" for row in padded)]
+    used = [i for i in range(width) if names[i] or any(row.cells[i] != "" for row in body)]
+    if len(used) < width:
+        body = [Row(row.number, [row.cells[i] for i in used]) for row in body]
     headings = unique(names)
     numbers = sorted(row.number for row in skipped)
     return Table(
         source,
         tuple(headings[i] for i in used),
-        tuple(Row(row.number, [row.cells[i] for i in used]) for row in padded),
+        tuple(body),
         separator,
         (f"Left out as a title, units, totals or remarks: {rows_named(numbers)}.",) * bool(numbers),
     )
@@ -70,6 +72,11 @@ def unique(names: Sequence[str]) -> list[str]:
         name if name and counts[name] == 1 else f"{name or 'unnamed'} (column {place})"
         for place, name in enumerate(names, 1)
     ]
+
+
+def _padded(row: Row, width: int) -> Row:
+    lacking = width - len(row.cells)
+    return Row(row.number, [*row.cells, *[""] * lacking]) if lacking else row
 
 
 def _filled(row: Row) -> list[Cell]:

@@ -20,6 +20,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_FOR_FLOAT = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
 def number(value: Cell, mark: str) -> float | None:
@@ -32,7 +33,7 @@ def number(value: Cell, mark: str) -> float | None:
         return None if share is None else share / 100
     if not _PATTERNS[mark].fullmatch(text):
         return None
-    result = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+    result = float(text.translate(_FOR_FLOAT[mark]))
     return result if math.isfinite(result) else None
 
 
@@ -64,12 +65,16 @@ def read_numbers(
     return numbers
 
 
+def _has_mark(value: Cell) -> bool:
+    return isinstance(value, str) and ("." in (text := folded(value)) or "," in text)
+
+
 def _needed(cells: Iterable[Cell]) -> str | None:
     """The mark that most cells need, among those that can be read in only one way."""
     lead = 0
     voted = False
     for value in cells:
-        if isinstance(value, str) and ("." in value or "," in value):
+        if _has_mark(value):
             vote = (number(value, ".") is not None) - (number(value, ",") is not None)
             lead, voted = lead + vote, voted or bool(vote)
     return None if not voted else "." if lead >= 0 else ","
@@ -78,7 +83,8 @@ def _needed(cells: Iterable[Cell]) -> str | None:
 def _settled(table: Table, column: int, whole: Table) -> str:
     """The mark for a column in which no cell shows it, as with 1,234 and 1.234."""
     cells = table.cells(column)
-    doubtful = [row for row, v in enumerate(cells) if number(v, ".") != number(v, ",")]
+    marked = (row for row, value in enumerate(cells) if _has_mark(value))
+    doubtful = [row for row in marked if number(cells[row], ".") != number(cells[row], ",")]
     if not doubtful:
         return "."
     if own := _needed(whole.cells(column)):
