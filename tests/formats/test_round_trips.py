@@ -120,7 +120,7 @@ def mutated(text, chance):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damaged_text_gives_a_model_or_a_located_error(tmp_path, name):
     save(parse("x' = if(x < 1, -a x, log(t)); b = a^2; a = 2; x(0) = b"), tmp_path / "m.xml")
-    sample = SAMPLES[name] or (tmp_path / name).read_text()
+    sample = SAMPLES[name] or (tmp_path / name).read_text("utf-8")
     parse(sample, name)
     chance = random.Random(name)
     for _ in range(150):
@@ -160,3 +160,40 @@ def test_a_change_of_units_prints_as_it_was_written():
 def test_a_parameter_that_looks_like_a_product_of_arguments(tmp_path):
     model = parse("f := (u, v) -> uv + u: diff(x(t), t) = f(x(t), 1);")
     assert saved(model, tmp_path, ".model").rates == model.rates
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("title", ['The "slow" one "here"', "diff(x(t), t)", "x'[t] == 1", "5%"])
+def test_titles_come_back_whatever_they_look_like(tmp_path, title, suffix):
+    assert saved(parse(f"# {title}\nx' = -x"), tmp_path, suffix).title == title
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_states_that_look_like_differentials(tmp_path, suffix):
+    model = parse("ddx/dz = -dx; ddN/dz = dx - dN")
+    back = saved(model, tmp_path, suffix)
+    assert (back.states, back.rates) == (("dx", "dN"), model.rates)
+
+
+def test_saving_as_latex_reports_names_that_read_back_as_others(tmp_path):
+    model = parse("N1' = Alpha N1 + β₁₂ + 兔 + Räuber; Alpha = 2, β₁₂ = 3, 兔 = 4, Räuber = 5")
+    changed = save(model, tmp_path / "m.tex")
+    assert changed == {"Alpha": "A", "兔": "u5154"}
+    back = load(tmp_path / "m.tex")
+    assert back.with_values({changed.get(n, n): v for n, v in model.values.items()}) == back
+
+
+@pytest.mark.parametrize("suffix", [".model", ".tex"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = -x; f(u) = true u; true = 1",
+        "x' = true - false x; true = false = 1",
+        "x' = e(x) + exp(-x); e(u) = u^2",
+    ],
+)
+def test_names_that_could_be_read_as_constants(tmp_path, text, suffix):
+    model = parse(text).without_values()
+    names = save(model, tmp_path / f"m{suffix}")
+    renamed = {sympy.Symbol(old): sympy.Symbol(new) for old, new in names.items()}
+    assert load(tmp_path / f"m{suffix}").rates[0] == model.rates[0].xreplace(renamed)

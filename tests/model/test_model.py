@@ -8,6 +8,8 @@ import sympy
 from sympy import Rational
 
 from nullcline.formats.language import parse
+from nullcline.formats.writing import save
+from nullcline.library import load
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
@@ -150,3 +152,20 @@ def test_from_rates():
     )
     assert model == parse("x' = b x (1 - x/2); b = 2; x(0) = 0.1; assume b < 3")
     assert model.equations[0].pretty == "x' = b x (1 − x/2)"
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: SIR.with_start([99, 1]), "dictionary"),
+        (lambda: SIR.with_view("S=0..1"), "dictionary"),
+        (lambda: SIR.with_values("g=1"), "dictionary"),
+        (lambda: SIR.formula(S + I), "text"),
+        (lambda: parse(b"x' = 1"), "text"),
+        (lambda: load(SIR), "path"),
+        (lambda: save("m.model", SIR), "model first"),
+    ],
+)
+def test_arguments_of_the_wrong_kind_are_explained(call, advice):
+    with pytest.raises(InputError, match=advice):
+        call()

@@ -79,6 +79,13 @@ class Draft:
             found.sort(key=lambda pair: pair[1].offset if pair[1] else 0)
         return tuple(dict.fromkeys([*(name for name, _ in found), *self.unvalued]))
 
+    def stray_reals(self) -> list[str]:
+        """The names that are assumed real and occur nowhere else, most likely by a slip."""
+        if not self.reals:
+            return []
+        known = {self.time, *self.states(), *self._claims, *(n for n, _ in self._appearances())}
+        return [token.primed for token in self.reals if token.primed not in known]
+
     def model(self) -> Model:
         lowering = self._lowering()
         rates, origins = self._solved(lowering)
@@ -111,7 +118,7 @@ class Draft:
         for assumption, at in assumed.items():
             with at.blamed():
                 check_assumptions(relations([system.expand(assumption)]), values, notation)
-        model = Model(system, self.title, values=values)
+        model = Model(system, " ".join(self.title.split()), values=values)
         views = self._ranges(lowering, system, values)
         used = {*rates, *given, *model.parameters} if self.labels else ()
         return replace(

@@ -13,7 +13,7 @@ from nullcline.model.formulas.tokens import Source, read_source
 from nullcline.model.model import Model
 
 _SET = re.compile(r"(.*\.ode)#([^#/\\]+)", re.IGNORECASE | re.DOTALL)
-_REMARKS = re.compile(r"(?:#|\blabel[ \t]).*")
+_REMARKS = re.compile(r"(?:#|\blabel[ \t]|^[ \t]*%).*", re.MULTILINE)
 _MATHEMATICA = re.compile(
     r"['′]\[(?:\w+|\\\[\w+\])\][^=\n]{0,500}(?:==|\\\[Equal)"
     r"|NDSolve\w*\[|\bDerivative\[\d|\bD\[\w+\[\w+\],"
@@ -64,6 +64,8 @@ def _read(source: Source, chosen: str) -> Model:
     suffix = PurePath(source.name).suffix.lower()
     if suffix in (".xml", ".sbml") or re.match(r"\s*<(\?xml|!--|sbml)", source.text):
         return read_sbml(source)
+    if suffix == ".tex":
+        return read_latex(_brief(source))
     if suffix == ".ode" or _XPP_ENDING.search(source.text):
         return read_xpp(source, chosen)
     text = _REMARKS.sub("", source.text)
@@ -71,7 +73,7 @@ def _read(source: Source, chosen: str) -> Model:
         return read_system(_brief(source), maple=False)
     if _MAPLE.search(text):
         return read_system(_brief(source), maple=True)
-    if suffix == ".tex" or _LATEX.search(text):
+    if _LATEX.search(text):
         return read_latex(_brief(source))
     if _XPP_COMMAND.search(source.text):
         # One such line may as well be a slip in the model language, whose message then helps more.

@@ -25,6 +25,11 @@ def save(model: Model, path: str | os.PathLike[str]) -> dict[str, str]:
 
     Returns the names that the format needed changed, each with its new spelling.
     """
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Only a model can be saved, not {type(model).__name__}.",
+            'Give the model first, as in save(model, "m.model").',
+        )
     path = Path(path)
     if path.suffix.lower() not in _WRITERS:
         raise InputError(

@@ -33,6 +33,11 @@ def source(name: str) -> str:
 
 def load(model: str | os.PathLike[str], /) -> Model:
     """The model in a file, the ready model of this name, or the model these equations state."""
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(
+            f"A model cannot be loaded from {type(model).__name__}.",
+            "Give a path, a catalog name or the equations as text.",
+        )
     if not isinstance(model, str) or _is_file(model):
         return parse(read(Path(model)), os.fspath(model))
     if _is_file(file := split_set(model)[0]):

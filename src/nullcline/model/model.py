@@ -10,7 +10,7 @@ from nullcline.model.equation import Equation, equations_of
 from nullcline.model.errors import InputError
 from nullcline.model.formulas.lowering import start_symbol
 from nullcline.model.formulas.names import find
-from nullcline.model.frozen import FrozenDict
+from nullcline.model.frozen import FrozenDict, Value
 from nullcline.model.notation import Notation, Printable
 from nullcline.model.numbers import Amount, Range, exact, exact_number, range_ends
 from nullcline.model.system import System, names_in
@@ -147,8 +147,8 @@ class Model:
     ) -> "Model":
         """This model with other values. A value for a definition takes its place."""
         system, values = self._system, dict(self.values)
-        for typed, amount in {**(mapping or {}), **more}.items():
-            name = self._constant(str(typed))
+        for typed, amount in (_by_name({} if mapping is None else mapping) | more).items():
+            name = self._constant(typed)
             values[name] = exact_number(name, amount)
         if replaced := system.definitions.keys() & values.keys():
             system = replace(
@@ -175,8 +175,8 @@ class Model:
     def with_start(self, mapping: Mapping[str, Amount]) -> "Model":
         """This model with these starts in place of its own. Text may use its parameters."""
         start, origins = dict(self._system.start), dict(self._system.origins)
-        for typed, amount in mapping.items():
-            state = find(str(typed).removesuffix("(0)"), self.states, "state")
+        for typed, amount in _by_name(mapping).items():
+            state = find(typed.removesuffix("(0)"), self.states, "state")
             start[state] = self._notation.amount(amount)
             origins.pop(f"{state}(0)", None)
         return replace(self, _system=replace(self._system, start=start, origins=origins))
@@ -184,8 +184,8 @@ class Model:
     def with_view(self, mapping: Mapping[str, str | Iterable[Amount]]) -> "Model":
         """This model with other ranges, each as (0, 2) or "0..2", for states or time."""
         views = dict(self.views)
-        for typed, span in mapping.items():
-            name = find(str(typed), (*self.states, self.time), "state or time")
+        for typed, span in _by_name(mapping).items():
+            name = find(typed, (*self.states, self.time), "state or time")
             ends = map(self._notation.amount, range_ends(name, span))
             views[name] = view_range(name, ends, self._system, self.values)
         return replace(self, views=views)
@@ -239,6 +239,15 @@ class Model:
     def __repr__(self) -> str:
         values = (f"{name} = {self.text(value)}" for name, value in self.values.items())
         return f"<Model {'; '.join([*(equation.text for equation in self.equations), *values])}>"
+
+
+def _by_name(mapping: Mapping[str, Value]) -> dict[str, Value]:
+    if not hasattr(mapping, "items"):
+        raise InputError(
+            f"Names and their values are given as a dictionary, not as {type(mapping).__name__}.",
+            'Write it as in {"x": 1}, or {"x": "0..2"} for a view.',
+        )
+    return {str(name): value for name, value in mapping.items()}
 
 
 def _with_plain_symbols(formula: sympy.Basic) -> sympy.Basic:

@@ -97,7 +97,18 @@ class System:
 
 
 def names_in(formulas: Iterable[sympy.Basic]) -> set[str]:
-    return {symbol.name for formula in formulas for symbol in formula.free_symbols}
+    """The names in some formulas. A part that they share, such as a total, is searched once."""
+    names: set[str] = set()
+    seen: set[sympy.Basic] = set()
+    waiting = list(formulas)
+    while waiting:
+        part = waiting.pop()
+        if not isinstance(part, sympy.Add | sympy.Mul | sympy.Pow | sympy.Function):
+            names.update(symbol.name for symbol in part.free_symbols)
+        elif part not in seen:
+            seen.add(part)
+            waiting += part.args
+    return names
 
 
 def dependency_order(needs: Mapping[str, Iterable[str]], origins: Mapping[str, Token]) -> list[str]:

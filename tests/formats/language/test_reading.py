@@ -170,3 +170,19 @@ def test_hyperbolic_functions_deep_inside_one_another():
     for _ in range(20):
         expected = math.tanh(0.3 + math.sin(expected))
     assert sympy.lambdify(x, rate, "math")(0.3) == pytest.approx(expected)
+
+
+def test_large_constants_are_rounded_exactly():
+    whole = sum(Rational(300**n, math.factorial(n)) for n in range(1200)) // 1
+    assert parse("x' = floor(exp(300)); y' = ceil(-exp(300))").rates == (whole, -whole)
+    assert parse("x' = mod(exp(300), 1)").rates == (exp(300) - whole,)
+    assert parse("x' = floor(exp(-900)); y' = floor(3 - exp(-900))").rates == (0, 2)
+
+
+def test_a_title_has_plain_spaces():
+    assert parse("# Hares\xa0and \tlynx\nx' = 1").title == "Hares and lynx"
+
+
+def test_a_name_that_is_only_assumed_real_gets_a_note():
+    model = parse("x'' = -a x; assume X real, x real, x' real, a real")
+    assert model.notes == ("X is assumed real, but no formula holds it",)

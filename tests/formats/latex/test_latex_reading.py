@@ -93,3 +93,9 @@ def test_refusals_name_what_is_in_the_way(latex, words):
     with pytest.raises(InputError, match=words) as caught:
         parse(f"\n{latex}")
     assert caught.value.place.line == 2
+
+
+def test_comments_and_prose_do_not_change_the_format():
+    expected = language.parse("x' = -x").rates
+    assert parse("\\dot x = -x\n% from diff(x(t), t)").rates == expected
+    assert parse("NDSolve[] solves $\\dot x = -x$, and we are\ndone\n", "m.tex").rates == expected

@@ -47,7 +47,7 @@ def test_a_whole_file(ending):
 
 
 def test_a_set_is_chosen_after_the_name_of_the_file(tmp_path):
-    (tmp_path / "cell.ode").write_text(CELL)
+    (tmp_path / "cell.ode").write_text(CELL, "utf-8")
     assert "cell.ode#strong" in load(tmp_path / "cell.ode").notes[0]
     model = load(f"{tmp_path}/cell.ode#Strong")
     assert (model.values["I_app"], model.start["V"], model.views["t"]) == (30, -50, (0, 7))

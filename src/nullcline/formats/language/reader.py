@@ -17,7 +17,7 @@ def parse(text: str, source: str = "") -> Model:
     """The model that the text describes. `source` names the text in error messages."""
     whole = read_source(text, source)
     first = whole.text.lstrip().partition("\n")[0]
-    title = first.lstrip("#").strip() if first.startswith("#") else ""
+    title = first.lstrip("#") if first.startswith("#") else ""
     return read_tokens(tokenize(whole), whole, title)
 
 
@@ -33,8 +33,9 @@ def read_tokens(tokens: list[Token], source: Source, title: str) -> Model:
     except RecursionError:
         raise limits.too_deep() from None
     readings = (f"{word} is read as {names}" for word, names in declarations.scope.notes.items())
+    strays = (f"{name} is assumed real, but no formula holds it" for name in draft.stray_reals())
     labels = _labels(statements.labels, draft) if statements.labels else {}
-    return replace(model, notes=(*readings, *_unused_starts(model)), labels=labels)
+    return replace(model, notes=(*readings, *_unused_starts(model), *strays), labels=labels)
 
 
 def _draft(statements: Statements, declarations: Declarations, title: str) -> Draft:

@@ -2,6 +2,7 @@
 
 import re
 
+from nullcline.formats.outline import unvalued
 from nullcline.model.errors import InputError
 from nullcline.model.formulas import tree
 from nullcline.model.formulas.scope import Scope
@@ -38,7 +39,7 @@ def _needing_declaration(model: Model) -> list[str]:
     declared |= names_in(model.assumptions)
     nodes = [node for equation in model.equations for node in tree.walk(equation.right)]
     raised = {node.base for node in nodes if isinstance(node, tree.Power)}
-    free = dict.fromkeys([*model.missing, *sorted(names_in(model.definitions.values()))])
+    free = unvalued(model)
     arguments = {n for e in model.equations if e.kind == "function" for n in tree.names(e.left)}
     needing: list[str] = []
     # Declaring one name can make another look like a product.

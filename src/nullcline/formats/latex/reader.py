@@ -35,7 +35,7 @@ def read_latex(source: Source) -> Model:
             tokens += [*statement, replace(row[-1], kind="newline", text="\n", order=0)]
         listed = []
     title = re.match(r"\s*[%#]+(.*)", source.text)
-    model = read_tokens([*tokens, *scanned.plain], source, title[1].strip() if title else "")
+    model = read_tokens([*tokens, *scanned.plain], source, title[1] if title else "")
     return replace(model, notes=(*dict.fromkeys(notes), *model.notes))
 
 

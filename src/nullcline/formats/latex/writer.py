@@ -1,16 +1,19 @@
 """A model to one displayed block of LaTeX."""
 
+from nullcline.formats.latex.lexemes import scan
+from nullcline.formats.latex.symbols import LexemeCursor, symbol
 from nullcline.formats.outline import arranger, renamed, unvalued
 from nullcline.model.formulas import tree
 from nullcline.model.formulas.functions import BUILT_IN
 from nullcline.model.formulas.latex import as_latex
-from nullcline.model.formulas.names import latex_name
+from nullcline.model.formulas.names import latex_name, plain
+from nullcline.model.formulas.tokens import Source
 from nullcline.model.formulas.tree import Node
 from nullcline.model.model import Model
 
 
 def write_latex(model: Model) -> tuple[str, dict[str, str]]:
-    """The text, and the names that it uses where two of the model's would print alike."""
+    """The text, and the name by which each of the model's is known when it is read back."""
     arrange = arranger(model)
     relations: list[Node] = [tree.Comparison((e.left, e.right), ("=",)) for e in model.equations]
     for name, value in (*model.values.items(), *model.start.items()):
@@ -21,6 +24,7 @@ def write_latex(model: Model) -> tuple[str, dict[str, str]]:
     names = _distinct(model, parts)
     # A bare e would be read as a parameter, so its presence turns every e^x into exp(x).
     taken = {*names.values(), *"e" * (tree.Call("exp", (tree.Number("1"),)) in parts)}
+    taken |= {equation.name for equation in model.equations if equation.kind == "function"}
 
     def latex(node: Node) -> str:
         # The thin space keeps the product x (t - 1) apart from the delay x(t - 1).
@@ -35,7 +39,15 @@ def write_latex(model: Model) -> tuple[str, dict[str, str]]:
     rows += [rf"{latex(tree.Name(name))} &\in \mathbb{{R}}" for name in sorted(model.real_names)]
     title = f"% {' '.join(model.title.split())}\n" if model.title else ""
     body = " \\\\\n".join(f"  {row}" for row in rows)
-    return f"{title}\\[\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n\\]\n", names
+    text = f"{title}\\[\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n\\]\n"
+    return text, {name: _as_read(name, word) for name, word in names.items()}
+
+
+def _as_read(name: str, word: str) -> str:
+    """What `word` is once printed and read, or `name` if that only spells it in another way."""
+    source = Source(latex_name(word))
+    read = symbol(LexemeCursor(scan(source).lexemes, source)).text
+    return name if plain(read) == plain(name) else read
 
 
 def _distinct(model: Model, parts: list[Node]) -> dict[str, str]:
@@ -43,7 +55,7 @@ def _distinct(model: Model, parts: list[Node]) -> dict[str, str]:
     stems = (state.rstrip("'") for state in model.states)
     own = [model.time, *stems, *model.values, *model.definitions, *free]
     taken = {latex_name(e.name) for e in model.equations if e.kind == "function"}
-    taken |= {latex_name(name) for name in BUILT_IN}
+    taken |= {latex_name(name) for name in (*BUILT_IN, "true", "false")}
     if tree.Constant("pi") in parts or {"pi", "π"} & set(free):
         taken.add(latex_name("pi"))
     raised = [part.base for part in parts if isinstance(part, tree.Power)]

@@ -34,7 +34,7 @@ class _Reader:
         self.taken = set(self.elements)
         self.names = {key: self._new(key) if key in KEYWORDS else key for key in self.elements}
         time = self._new("time" if "t" in self.taken else "t")
-        self.draft = Draft(time, " ".join((sbml.getName() or sbml.getId()).split()))
+        self.draft = Draft(time, sbml.getName() or sbml.getId())
         self.mathematics = Mathematics(document, self.draft.note)
         rules = list(sbml.getListOfRules())
         self.rate_rules = self._targets([(r.getVariable(), r) for r in rules if r.isRate()])

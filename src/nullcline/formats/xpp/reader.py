@@ -193,5 +193,8 @@ class _Reader:
 
 
 def _title(source: Source) -> str:
-    first = source.text.lstrip().partition("\n")[0]
-    return first.strip('#%" \t').strip() if re.match(r'[#"]|%(?!\[)', first) else ""
+    first = source.text.lstrip().partition("\n")[0].rstrip()
+    if not re.match(r'[#"]|%(?!\[)', first):
+        return ""
+    # A banner or a quotation ends in the mark with which it begins.
+    return first.strip(first[0])

@@ -4,11 +4,13 @@ SymPy evaluates as it builds, so 9^9^9 has to be refused before it is asked for.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.core.evalf import PrecisionExhausted
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from nullcline.model.errors import InputError
@@ -150,6 +152,8 @@ def _apply(operation: Any, arguments: tuple[sympy.Basic, ...]) -> sympy.Basic:
                 raise limits.too_high_a_power()
     if operation is sympy.Mod and arguments[1] == 0:
         raise _undefined()
+    if operation is sympy.Mod and all(part.is_number for part in arguments):
+        return arguments[0] - arguments[1] * _floor(checked(arguments[0] / arguments[1]))
     if operation is sympy.log and arguments[1:]:
         checked(sympy.log(arguments[1]))
     if operation in (sympy.Min, sympy.Max, sympy.Mod):
@@ -176,11 +180,20 @@ def _nests_hyperbolic_functions(function: type, argument: sympy.Basic) -> bool:
 
 
 def _floor(constant: sympy.Expr) -> sympy.Expr:
-    # SymPy rounds in floating point, and so takes floor(cos(1e-200)) to be 1.
-    whole = sympy.floor(constant)
-    rest = constant - whole
-    if whole.is_Integer and (rest - 1).is_negative and (rest.is_positive or rest.simplify() == 0):
-        return whole
+    # SymPy's own stops at 100 digits, and so takes floor(cos(1e-200)) to be 1.
+    if constant.is_Rational:
+        return sympy.floor(constant)
+    digits = 2 * limits.MAGNITUDE + 30
+    with suppress(PrecisionExhausted):
+        value = sympy.Rational(constant.evalf(digits, maxn=2 * digits, strict=True))
+        if _LARGEST * min(value % 1, -value % 1) > 1:
+            return sympy.floor(value)
+    nearest = sympy.floor(sympy.Rational(constant.evalf(digits)) + sympy.S.Half)
+    rest = constant - nearest
+    if rest.is_negative:
+        return nearest - 1
+    if rest.is_positive or rest.simplify() == 0:
+        return nearest
     raise InputError(
         "This rounds a constant that cannot be told from a whole number.", "Write the result."
     )

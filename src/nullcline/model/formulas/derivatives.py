@@ -10,14 +10,15 @@ from nullcline.model.formulas.tokens import Token
 _WORD = r"[^\W\d]\w*"
 _ORDER = r"\^ (?:\d{1,3}|\( \d{1,3} \))"
 _OF = rf"(?:(?P<name>{_WORD})|[(\[] (?P<bracketed>{_WORD}) [)\]])(?: \( {_WORD} \))?"
-# In "d dx/dt", the first d is a coefficient.
-_D = rf"d(?! d[^\W\d]\d* /)(?: (?P<above>{_ORDER}))? ?"
+_D = rf"d(?: (?P<above>{_ORDER}))? ?"
 _BY = rf"/ d ?(?P<time>{_WORD})"
 # These match tokens joined by spaces: dx/dt, d^2x/dt^2, d[S]/dt, dx(t)/dt; then d/dt x.
 _LEIBNIZ = (
     re.compile(rf"{_D}{_OF} {_BY}(?(above) (?P<below>{_ORDER}))(?= |$)"),
     re.compile(rf"{_D}{_BY}(?(above) (?P<below>{_ORDER})) {_OF}(?= |$)"),
 )
+# In "d dx/dt" the first d is a coefficient, unless dx is known to be one name.
+_COEFFICIENT = re.compile(r"d d[^\W\d]\d* /")
 _LONGEST = 22
 
 
@@ -43,6 +44,8 @@ def fuse_leibniz(tokens: list[Token], accept: Callable[[str, str], bool]) -> lis
         if token.kind == "name" and token.text.startswith("d"):
             text = " ".join(t.primed for t in tokens[index : index + _LONGEST])
             match = _LEIBNIZ[0].match(text) or _LEIBNIZ[1].match(text)
+            if _COEFFICIENT.match(text) and not tokens[index + 1].whole:
+                match = None
             if match and accept(name := match["name"] or match["bracketed"], match["time"]):
                 above, below = (int((match[g] or "1").strip("^() ")) for g in ("above", "below"))
                 if above != below or not above:

@@ -121,6 +121,11 @@ class Token:
 
 def read_source(text: str, name: str = "") -> Source:
     """The text with one kind of line ending, if it is within the size limit."""
+    if not isinstance(text, str):
+        raise InputError(
+            f"Formulas are given as text, not as {type(text).__name__}.",
+            "Use load for a file, and from_sympy for SymPy equations.",
+        )
     if len(text) > limits.CHARACTERS:
         raise limits.too_long(name or "The text")
     return Source(re.sub("\r\n?|[\v\f\x85\u2028\u2029]", "\n", text.lstrip("\ufeff")), name)
