@@ -49,3 +49,8 @@ def test_bad_input_is_refused(command, arguments, words):
     ending = command("regimes", *arguments)
     assert ending.status == 2
     assert words in ending.err
+
+
+def test_a_long_condition_is_shown_in_coordinates(command):
+    holling_tanner = "x' = r x (1 - x/K) - m x y/(x + D); y' = s y (1 - h y/x)"
+    assert "< s at Q₂" in command("regimes", holling_tanner, "--budget", "600").out

@@ -7,6 +7,7 @@ import sympy
 from nullcline.algebra.regions import Space
 from nullcline.analysis.regimes import find_regimes
 from nullcline.formats.language import parse
+from nullcline.library import load
 
 a = sympy.Symbol("a")
 
@@ -52,3 +53,40 @@ def test_a_step_off_one_cut_does_not_jump_over_two_zeros_of_another():
     space.product(next(space.cells(cuts)).point[0] - x)
     first, second, third = (float(sample.point[0]) for sample in space.cells(cuts))
     assert first < 0.00586 < second < 0.0341 < third
+
+
+def test_a_stretch_that_shrinks_to_a_point_makes_no_regime():
+    (regime,) = find_regimes(parse("x' = x y^2; y' = -y (x - 1) (x - a)"))
+    assert regime.continua[0].attracts == "part"
+
+
+def test_a_continuum_that_grazes_the_domain_for_some_values_spoils_the_proof():
+    # The parabola y = -(x - a + 3)² touches the quadrant if a > 3.
+    text = "x' = x y (y + (x - a + 3)^2); y' = y + (x - a + 3)^2; assume x >= 0; assume y >= 0"
+    assert find_regimes(parse(text)).complete == "numerical"
+
+
+def test_a_cut_that_only_a_condition_uses_is_an_exception():
+    regimes = find_regimes(load("fitzhugh-nagumo"), budget=600)
+    listed = {e.args for e in (*regimes.exceptions, *(b.equation for b in regimes.borders))}
+    assert {i.args for r in regimes for i in r.condition.atoms(sympy.Rel)} <= listed
+
+
+def test_an_equation_that_no_values_meet_is_no_exception():
+    text = "x' = y (c - b + 2x); y' = y (a - x^2/(1 + x^2)); assume x > 0"
+    regimes = find_regimes(parse(text))
+    assert [regimes.model.text(e) for e in regimes.exceptions if not e.has(a)] == []
+
+
+def test_an_assumed_equation_eliminates_a_parameter():
+    regimes = find_regimes(parse("x' = x (a - 2b - x); assume b (1 + a) = 1"))
+    assert (regimes.complete, regimes.free, len(regimes)) == ("proved", ("a",), 2)
+    assert regimes.locate(a=3, b="1/4") == regimes.locate(a=3) != regimes.locate(a="1/2")
+    assert regimes.locate(a=3, b=1) is None
+
+
+def test_values_at_which_an_assumed_equation_fixes_nothing_are_exceptions():
+    (exception,) = find_regimes(
+        parse("x' = a x (b - 2 - x); assume (a - 1) (b - 1) = 0")
+    ).exceptions
+    assert sympy.solve(exception) == [1]

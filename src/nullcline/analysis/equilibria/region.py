@@ -8,7 +8,7 @@ from nullcline.analysis.domain import Domain
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 
-_PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc, sympy.Mod)
+PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc, sympy.Mod)
 _LARGEST_DECADE = 12
 # A little more than a period to each side, so that no multiple of π lies on the edge.
 _ANGLE = 7.0
@@ -26,7 +26,7 @@ def search_region(model: Model, domain: Domain, wide: bool) -> dict[str, tuple[f
     decades = [math.log10(n.p) - math.log10(n.q) for n in numbers]
     spread = math.ceil(max(decades) - min(decades)) + 1
     reach = 10.0 ** min(_LARGEST_DECADE, max(6, 2 * spread) if wide else spread)
-    waves = [part.args[0] for rate in model.valued_rates for part in rate.atoms(*_PERIODIC)]
+    waves = [part.args[0] for rate in model.valued_rates for part in rate.atoms(*PERIODIC)]
     region = {}
     for name, state in zip(model.states, model.variables, strict=True):
         slopes = [derivative(wave, state) for wave in waves if wave.has(state)]

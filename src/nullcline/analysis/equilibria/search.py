@@ -5,24 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import sympy
 
 from nullcline.algebra.budget import OutOfTime, share, time_limit
-from nullcline.algebra.polynomials import degree_bound, is_small
+from nullcline.algebra.polynomials import degree_bound
 from nullcline.algebra.worker import bounded
-from nullcline.analysis.conservation import find_level
-from nullcline.analysis.domain import at_values, find_domain
+from nullcline.analysis.conservation import find_level, overruled
+from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.exact import exact_search, is_rational
 from nullcline.analysis.equilibria.numerical import numerical_search, same_point
 from nullcline.analysis.equilibria.region import search_region
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Findings, Working
-from nullcline.analysis.equilibria.system import System
-from nullcline.model.errors import InputError
+from nullcline.analysis.equilibria.system import System, are_small, require_autonomous
+from nullcline.model.errors import listing
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
+from nullcline.model.system import names_in
 
-_FEW_STATES = 8
 # Past this product of degrees, one step toward a Gröbner basis can outlast the budget.
 _FEW_SOLUTIONS = 64
 _NO_TIME = Findings(
@@ -43,12 +42,8 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
     arithmetic in its view. Where linear conservation laws and a start fix a level set, the search
     stays on it. After `budget` seconds, the answer comes from floating point and says so.
     """
-    if not model.autonomous:
-        raise InputError(
-            f"The rates depend on the time {model.time}, so there are no equilibria to classify.",
-            "Use simulate, or hold the forcing constant.",
-        )
-    small = is_small(model.valued_rates) and len(model.states) <= _FEW_STATES
+    require_autonomous(model)
+    small = are_small(model.valued_rates)
     with time_limit(budget):
         domain, level, findings = find_domain(model), None, _NO_TIME
         with suppress(OutOfTime), share(0.3):
@@ -69,30 +64,34 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
                 findings = bounded(enclosed_search, system, region, small=small)
     if findings.complete is not Evidence.PROVED and not findings.continua:
         findings = _with_more(findings, numerical_search(system, region, confined=not rational))
-    notes = [
-        f"The assumption {model.text(constraint)} decides only which equilibria are feasible. "
-        "Kind and stability also count the starts that break it."
-        for constraint in system.constraints
-    ]
-    notes += [
-        f"The start does not meet the assumption {model.text(assumption)}, and takes its place."
-        for assumption in model.assumptions
-        if level and isinstance(assumption, sympy.Eq) and _is_broken(assumption, system)
-    ]
     return Equilibria(
         model=model,
         equilibria=tuple(sorted(findings.equilibria, key=_order)),
         continua=tuple(sorted(findings.continua, key=lambda c: not c.feasible)),
         complete=findings.complete,
         region=None if rational else region,
-        notes=(*findings.notes, *notes),
+        notes=(*findings.notes, *_on_assumptions(system)),
         working=Working(domain, level),
     )
 
 
-def _is_broken(assumption: sympy.Eq, system: System) -> bool:
-    gap = at_values(system.restrict(assumption.lhs - assumption.rhs), system.model)
-    return bool(sympy.expand(gap).is_nonzero)
+def _on_assumptions(system: System) -> list[str]:
+    """Notes on the assumptions about states that the search could not use in full."""
+    model, notes = system.model, overruled(system.model, system.level)
+    for assumption in model.assumptions:
+        text = model.text(assumption)
+        lacking = sorted(names_in([assumption]) - {*model.states, *model.values})
+        if lacking and system.restrict(assumption).has(*system.variables):
+            notes.append(
+                f"The assumption {text} is not used, since there is no value for "
+                f"{listing(lacking)}. Give one with --set {lacking[0]}=1."
+            )
+        elif assumption in system.constraints:
+            notes.append(
+                f"The assumption {text} decides only which equilibria are feasible. "
+                "Kind and stability also count the starts that break it."
+            )
+    return notes
 
 
 def _with_more(findings: Findings, more: list[Equilibrium]) -> Findings:

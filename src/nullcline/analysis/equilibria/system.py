@@ -7,13 +7,31 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from nullcline.algebra.polynomials import is_small, vanishes
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import Domain, known_values
+from nullcline.analysis.domain import Domain, at_values
 from nullcline.model.calculus import derivative, jacobian
+from nullcline.model.errors import InputError
 from nullcline.model.model import Model
+from nullcline.model.system import names_in
+
+_FEW_STATES = 8
 
 
-@dataclass(frozen=True)
+def require_autonomous(model: Model) -> None:
+    if not model.autonomous:
+        raise InputError(
+            f"The rates depend on the time {model.time}, so there are no equilibria to classify.",
+            "Use simulate, or hold the forcing constant.",
+        )
+
+
+def are_small(rates: tuple[sympy.Expr, ...]) -> bool:
+    """Whether exact work on these rates is short enough to run in this process."""
+    return len(rates) <= _FEW_STATES and is_small(rates)
+
+
+@dataclass(frozen=True, eq=False)
 class System:
     """The rates of the free `variables`. `coordinates` gives every state in terms of them."""
 
@@ -21,13 +39,21 @@ class System:
     domain: Domain
     level: Level | None
 
+    def restrict(self, formula: sympy.Basic) -> sympy.Basic:
+        """A formula in the free variables, with the model's values put in."""
+        return at_values(self.level.restrict(formula) if self.level else formula, self.model)
+
     @cached_property
     def variables(self) -> tuple[sympy.Symbol, ...]:
         return tuple(map(self.model.symbol, self.level.free if self.level else self.model.states))
 
     @cached_property
     def rates(self) -> tuple[sympy.Expr, ...]:
-        rates = dict(zip(self.model.variables, self.model.valued_rates, strict=True))
+        model = self.model
+        symbolic = names_in(model.rates).intersection(model.missing)
+        rates = dict(
+            zip(model.variables, model.rates if symbolic else model.valued_rates, strict=True)
+        )
         return tuple(self.restrict(rates[x]) for x in self.variables)
 
     @cached_property
@@ -35,26 +61,27 @@ class System:
         return tuple(map(self.restrict, self.model.variables))
 
     @cached_property
-    def conditions(self) -> tuple[sympy.Basic, ...]:
+    def limits(self) -> tuple[sympy.Basic, ...]:
         """The domain, in the free variables."""
-        return tuple(map(self.restrict, (*self.domain.conditions, *self.constraints)))
+        return tuple(c for c in map(self.restrict, self.domain.conditions) if c is not sympy.true)
 
     @cached_property
     def constraints(self) -> tuple[sympy.Basic, ...]:
         """The assumed equations between states that the level set does not stand for."""
-        states, values = set(self.model.variables), known_values(self.model)
-        equations = [a.xreplace(values) for a in self.model.assumptions]
-        return tuple(
-            e
-            for e in equations
-            if isinstance(e, sympy.Eq) and e.free_symbols and e.free_symbols <= states
-            if not self.level or jacobian([e.lhs - e.rhs], self.model.variables).free_symbols
-        )
+        equations = (a for a in self.model.assumptions if isinstance(a, sympy.Eq))
+        gaps = ((a, sympy.expand(self.restrict(a.lhs - a.rhs))) for a in equations)
+        return tuple(a for a, gap in gaps if gap.has(*self.variables) and not vanishes(gap))
+
+    @cached_property
+    def conditions(self) -> tuple[sympy.Basic, ...]:
+        """What a feasible point meets: the limits, and the constraints that lack no value."""
+        constraints = map(self.restrict, self.constraints)
+        return (*self.limits, *(c for c in constraints if c.free_symbols <= {*self.variables}))
 
     @cached_property
     def faces(self) -> tuple[sympy.Expr, ...]:
         """Formulas that are zero on the domain's edges and positive inside it."""
-        return tuple(c.gts - c.lts for c in self.conditions if hasattr(c, "gts"))
+        return tuple(c.gts - c.lts for c in self.limits if hasattr(c, "gts"))
 
     @cached_property
     def jacobian(self) -> sympy.ImmutableMatrix:
@@ -65,6 +92,3 @@ class System:
         """The matrix that turns a step in the free variables into a step in all states."""
         rows = [[float(derivative(c, x)) for x in self.variables] for c in self.coordinates]
         return np.array(rows)
-
-    def restrict(self, formula: sympy.Basic) -> sympy.Basic:
-        return self.level.restrict(formula) if self.level else formula

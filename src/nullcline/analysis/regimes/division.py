@@ -15,6 +15,7 @@ from nullcline.algebra.polynomials import Polynomial, occurring
 from nullcline.algebra.regions import OnBorder, Region, Sample
 from nullcline.analysis.equilibria import Kind
 from nullcline.analysis.regimes.equations import Equations
+from nullcline.analysis.regimes.proposals import proposals
 from nullcline.analysis.regimes.stability import Branch, Status
 
 Label = tuple[Status, ...]
@@ -41,7 +42,7 @@ class Division:
         self.leaves: list[tuple[Region, Label]] = []
         self.cuts: set[int] = set()
         self._relied: list[tuple[Region, set[int]]] = []
-        self._proposals = equations.setting.proposals(near)
+        self._proposals = proposals(equations.setting, near)
         self._signs: tuple[tuple[int, int], Signs, dict[Label, int]] | None = None
 
     def label(self, sample: Sample) -> Label:

@@ -26,7 +26,7 @@ class Equations:
         self.nonnegative = {
             i for i, x in enumerate(setting.variables) if x.name in setting.domain.nonnegative
         }
-        self.faces = [(self._excess(c), c.rel_op in ("<", ">", "!=")) for c in setting.conditions]
+        self.faces = [(self._excess(c), c.rel_op in ("<", ">", "!=")) for c in setting.limits]
         """What the domain keeps from being negative, and whether it excludes zero too."""
         indices = range(self.count, self.radical)
         positive = [i for i in indices if setting.free[i - self.count] in setting.positive]

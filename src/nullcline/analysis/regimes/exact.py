@@ -8,14 +8,19 @@ from dataclasses import replace
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, checkpoint, remaining, share
-from nullcline.algebra.covers import Cover, length
-from nullcline.algebra.polynomials import Polynomial, factored
+from nullcline.algebra.covers import Cover
+from nullcline.algebra.polynomials import Polynomial
 from nullcline.algebra.regions import OnBorder, Sample
-from nullcline.algebra.signs import possible
 from nullcline.analysis.equilibria import Stability
 from nullcline.analysis.regimes.crossings import crossings
 from nullcline.analysis.regimes.division import Division, Label
 from nullcline.analysis.regimes.equations import Equations
+from nullcline.analysis.regimes.exceptions import (
+    degenerate_cuts,
+    exception_list,
+    is_grazed,
+    repeated_cuts,
+)
 from nullcline.analysis.regimes.formulas import Formulas
 from nullcline.analysis.regimes.meaning import meaning, place
 from nullcline.analysis.regimes.results import (
@@ -28,7 +33,7 @@ from nullcline.analysis.regimes.results import (
     Regime,
 )
 from nullcline.analysis.regimes.setting import Setting
-from nullcline.analysis.regimes.sheets import Sheet, find_sheets
+from nullcline.analysis.regimes.sheets import find_sheets
 from nullcline.analysis.regimes.stability import Branch
 from nullcline.analysis.regimes.verdicts import first_order, sharpened, stretch
 from nullcline.analysis.regimes.witnesses import Witnesses
@@ -40,7 +45,6 @@ _MORE_SAMPLES = 12_000
 _MOST_WORKED = 40
 _LONGEST_WRITING = 15.0
 _REFINEMENTS = 6
-_MOST_TERMS = 400
 _SAMPLED = (
     "No proof came within the budget. Each regime listed occurs, but sampling may miss others, "
     "and each condition is only known to fit the samples. Fewer free parameters or a larger "
@@ -65,9 +69,9 @@ def exact_regimes(
     are out of reach.
     """
     with share(1.0, at_most=patience):
-        division, exceptions = _divide(setting, near)
+        division, divisors = _divide(setting, near)
         left = _LONGEST_WRITING if division.proved else remaining()
-    table, own = _Table(division, exceptions), setting.own(near)
+    table, own = _Table(division, divisors), setting.own(near)
     point = division.equations.point(list(own.values())) if own else None
     label = next((label for s, label in division.labels.items() if s.point == point), None)
     with share(1.0, at_most=left):
@@ -78,7 +82,7 @@ def exact_regimes(
 def _divide(setting: Setting, near: Mapping[str, sympy.Expr]) -> tuple[Division, list[Polynomial]]:
     with share(0.5):
         equations = Equations(setting)
-        sheets, exceptions = find_sheets(equations)
+        sheets, divisors = find_sheets(equations)
         branches = [branch for branch in map(Branch, sheets) if not branch.excluded]
         branches.sort(key=lambda branch: place(setting, branch.present))
         division = Division(equations, branches, near)
@@ -91,16 +95,15 @@ def _divide(setting: Setting, near: Mapping[str, sympy.Expr]) -> tuple[Division,
             division.scatter(_MORE_SAMPLES)
     if not division.labels:
         raise OutOfTime
-    return division, exceptions
+    return division, divisors
 
 
 class _Table:
-    def __init__(self, division: Division, exceptions: list[Polynomial]) -> None:
-        self.division, self.exceptions = division, exceptions
+    def __init__(self, division: Division, divisors: list[Polynomial]) -> None:
+        self.division, self.divisors = division, divisors
         self.equations, self.setting = division.equations, division.equations.setting
-        self.space, self.writer = division.space, Writer(division.equations)
+        self.writer = Writer(division.equations)
         self.groups = division.groups()
-        self._excepted: frozenset[int] = frozenset()
         self._linearizations: dict[int, Linearization] = {}
         self.labels = sorted(self.groups, key=self._order)
         self.used = [k for k in range(len(division.branches)) if any(own[k] for own in self.labels)]
@@ -111,16 +114,17 @@ class _Table:
         return not stable, sum(map(len, label)), max(stable, default=()), stable, label
 
     def findings(self) -> Findings:
-        proved, listed = self.division.proved, False
-        if proved:
+        division, excepted, listed = self.division, set[int](), False
+        if division.proved:
             with _attempt(0.15):
-                self._gather_exceptions()
-                listed = True
+                excepted, listed = degenerate_cuts(division, self.used, self.divisors), True
             with _attempt(0.05):
-                self._gather_repeats()
+                excepted |= repeated_cuts(division, self.used)
         conditions, shown = self._conditions()
+        # A condition may join two parts of a regime along a cut, and then fails on that cut.
+        excepted |= shown if listed else set()
         with share(0.3):
-            witnesses = Witnesses(self.division, self._excepted, shown).choose(self.groups)
+            witnesses = Witnesses(division, excepted, shown).choose(self.groups)
         families = self._families(witnesses)
         borders = self._borders(shown)
         regimes = [
@@ -129,52 +133,17 @@ class _Table:
             )
             for k, label in enumerate(self.labels)
         ]
-        notes = [] if proved else [_SAMPLED]
-        if proved and any(self._grazes(*pair) for pair in witnesses.items()):
-            proved, notes = False, [_GRAZED]
+        notes = [_SAMPLED] if not division.proved else [_GRAZED] if is_grazed(division) else []
         drawn = {border.equation for border in borders}
-        short = sorted(self._excepted, key=lambda cut: length(self.space.cuts[cut]))
-        exceptions = None
-        if listed and sum(len(self.space.cuts[cut]) for cut in short) < _MOST_TERMS:
-            exceptions = tuple(e for e in map(self.writer.equation, short) if e not in drawn)
-            known = [e.lhs - e.rhs for e in (*exceptions, *drawn)]
-            exceptions += tuple(
-                edge
-                for edge in self.setting.edges
-                if not any(factored((edge.lhs - edge.rhs) / zero).is_number for zero in known)
-            )
-        complete = Evidence.PROVED if proved else Evidence.NUMERICAL
         return Findings(
             tuple(regimes),
             tuple(families),
-            complete,
+            Evidence.NUMERICAL if notes else Evidence.PROVED,
             borders,
-            exceptions,
+            exception_list(self.writer, excepted, drawn) if listed else None,
             tuple(notes),
             linearizations=self._linearizations,
         )
-
-    def _gather_exceptions(self) -> None:
-        """Every polynomial at whose zeros the equilibria or their tests may degenerate."""
-        found = list(self.exceptions)
-        for number, branch in enumerate(self.division.branches):
-            sheet = branch.sheet
-            if sheet.dimension:
-                found += branch.borders
-                continue
-            tests = branch.tests if number in self.used else branch.faces
-            found += sheet.borders([] if self.division.closed else tests)
-            found += [zero for p in sheet.solution.nonzero for zero in sheet.zeros(p)]
-            if number in self.used and any(factor.even for factor in branch.factors):
-                found += branch.center or []
-        self._excepted = frozenset(self.division.numbers(found) | self.division.doubtful())
-
-    def _gather_repeats(self) -> None:
-        """Where a discriminant touches zero, a spiral is a node for a moment."""
-        for branch in (self.division.branches[number] for number in self.used):
-            for test in branch.discriminants if type(branch.sheet) is Sheet else ():
-                if test is not None and not (product := self.space.product(test.top)).odd:
-                    self._excepted |= set(product.cuts if product.sign < 0 else ())
 
     def _conditions(self) -> tuple[dict[Label, sympy.Basic | None], set[int]]:
         covers: dict[Label, Cover | None] = {}
@@ -269,16 +238,3 @@ class _Table:
         return Regime(
             condition, self.equations.values(witness), words, tuple(members), tuple(continua)
         )
-
-    def _grazes(self, label: Label, witness: Sample) -> bool:
-        at = {i: witness.point[i] for i in self.space.indices}
-        for branch, status in zip(self.division.branches, label, strict=True):
-            if branch.sheet.dimension and not status:
-                faces = (
-                    self.equations.ring.formula((f.top * f.bottom).subs(at)) for f in branch.faces
-                )
-                with suppress(OutOfTime):
-                    if possible([face >= 0 for face in faces]) is False:
-                        continue
-                return True
-        return False

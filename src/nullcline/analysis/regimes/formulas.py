@@ -98,7 +98,7 @@ class Formulas:
 
     def _named_jacobian(self) -> list[list[Quotient]]:
         """The Jacobian without the terms that the equilibrium's own equations make zero."""
-        rows = []
+        rows, sheared = [], self.sheet.solution.shears
         for rate, slopes in zip(self.equations.rates, self.equations.jacobian, strict=True):
             zero = next((f for f in factors(rate.top) if not self.sheet.at(Quotient.of(f))), None)
             row = list(slopes)
@@ -108,7 +108,7 @@ class Formulas:
                 row = [min([a], [b], key=self._size)[0] for a, b in zip(row, shorter, strict=True)]
             for index, value in enumerate(self.sheet.solution.values):
                 unknowns = [i for i in occurring([value.top, value.bottom]) if i < len(row)]
-                if len(value.top) <= 1 and len(value.bottom) == 1 and not unknowns:
+                if len(value.top) <= 1 == len(value.bottom) and not (unknowns and sheared):
                     row = [entry.at(index, value) for entry in row]
             rows.append(row)
         return rows

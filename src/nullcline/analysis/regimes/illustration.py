@@ -1,5 +1,6 @@
-"""What the example of a regime with no stable equilibrium does instead of coming to rest."""
+"""What the example of a regime does where it does not come to rest."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,12 +10,13 @@ from nullcline.analysis.curves import Box
 from nullcline.analysis.cycles import Family, closed_orbits
 from nullcline.analysis.equilibria import Stability, find_equilibria
 from nullcline.analysis.framing import choose_start, frame_chart
-from nullcline.analysis.regimes.results import Regimes
+from nullcline.analysis.regimes.results import Regime, Regimes
 from nullcline.analysis.simulation import Outcome, simulate
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 
 _MOST_REGIMES = 8
+_MOST_STATES = 3
 _SECONDS = 1.0
 
 
@@ -22,12 +24,32 @@ def illustrated(regimes: Regimes) -> Regimes:
     """The regimes, with a sentence on the example wherever the meaning leaves its fate open."""
     table = list(regimes)
     for index, regime in enumerate(table if len(table) <= _MOST_REGIMES else ()):
-        if not regime.continua and all(m.stability != Stability.STABLE for m in regime.equilibria):
-            with suppress(OutOfTime, InputError), share(0.5, at_most=_SECONDS):
-                checkpoint()
-                if clause := _behavior(regimes.example(index)):
-                    table[index] = replace(regime, observed=f"Numerically, the example {clause}.")
+        stable = sum(member.stability is Stability.STABLE for member in regime.equilibria)
+        if regime.continua or stable > 1 or (stable and not _has_threshold(regimes, regime)):
+            continue
+        with suppress(OutOfTime, InputError), share(0.5, at_most=_SECONDS):
+            checkpoint()
+            if clause := (_past_threshold if stable else _behavior)(regimes.example(index)):
+                table[index] = replace(regime, observed=f"Numerically, the example {clause}.")
     return replace(regimes, regimes=tuple(table))
+
+
+def _has_threshold(regimes: Regimes, regime: Regime) -> bool:
+    """Whether an equilibrium inside the orthant may part the starts that settle from others."""
+    states = regimes.model.states
+    inner = (m for m in regime.equilibria if regimes.families[m.family].present == states)
+    small = len(states) <= _MOST_STATES and regimes.working.setting.domain.kept
+    return small and any(member.unstable == 1 for member in inner)
+
+
+def _past_threshold(model: Model) -> str | None:
+    for saddle in find_equilibria(model).feasible:
+        if saddle.point.all() and (saddle.eigenvalues.real > 0).sum() == 1:
+            step = 0.2 * saddle.point.min() * saddle.eigenvectors[:, 0].real
+            for start in (saddle.point + step, saddle.point - step):
+                if clause := _blow_up(model, dict(zip(model.states, start.tolist(), strict=True))):
+                    return clause
+    return None
 
 
 def _behavior(model: Model) -> str | None:
@@ -41,9 +63,11 @@ def _behavior(model: Model) -> str | None:
                     return f"has closed orbits whose period starts at {orbit.period:.3g}"
             elif orbit.stability is Stability.STABLE:
                 return f"has a stable limit cycle of period {orbit.period:.3g}"
-    if len(chart.axes) > 3:
-        return None
-    start = choose_start(model, equilibria)
+    few = len(chart.axes) <= _MOST_STATES
+    return _blow_up(model, choose_start(model, equilibria)) if few else None
+
+
+def _blow_up(model: Model, start: Mapping[str, float]) -> str | None:
     run = simulate(model.with_start(start), samples=2)
     if run.outcome is not Outcome.BLOW_UP:
         return None

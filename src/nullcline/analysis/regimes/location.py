@@ -49,7 +49,7 @@ def own_values(regimes: Regimes) -> dict[str, sympy.Expr]:
 
 def locate(regimes: Regimes, given: Mapping[str, Amount]) -> int | None:
     """Read the conditions where they are proved to apply; elsewhere classify the equilibria."""
-    setting, values = regimes.working.setting, own_values(regimes)
+    setting, values, bound = regimes.working.setting, own_values(regimes), {}
     for typed, amount in given.items():
         name = find(
             str(typed),
@@ -60,13 +60,16 @@ def locate(regimes: Regimes, given: Mapping[str, Amount]) -> int | None:
         held = setting.model.values.get(name)
         if name in regimes.free:
             values[name] = number
+        elif sympy.Symbol(name) in setting.tied:
+            bound[setting.tied[sympy.Symbol(name)]] = number
         elif held is not None and abs(number - held) > 1e-12 * abs(held):
             raise InputError(
                 f"This table holds {name} at {held}.", f"Find the regimes with {name} free."
             )
     if lacking := [name for name in regimes.free if name not in values]:
         raise InputError(f"There is no value for {listing(lacking)}.")
-    if not setting.admits(values):
+    at = {sympy.Symbol(name): value for name, value in values.items()}
+    if not setting.admits(values) or any(f.xreplace(at) != x for f, x in bound.items()):
         return None
     if not regimes.free:
         return 0 if len(regimes) else None

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import sympy
+
+from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import Kind, Stability
 from nullcline.analysis.meaning import fate
 from nullcline.analysis.regimes.results import Extent, Family, Member, Stretch
@@ -36,7 +39,7 @@ def meaning(
     resting = [s for s in continua if s.attracts in (Extent.ALL, Extent.PART)]
     if stable:
         more = ", but some starts come to rest on a continuum" if resting else ""
-        if len(setting.variables) == 1 and not setting.conditions and len(members) > 1:
+        if len(setting.variables) == 1 and not setting.limits and len(members) > 1:
             return "The start decides: the one stable equilibrium attracts up to an unstable one."
         if fates:
             return f"At the one stable equilibrium, {fates[0]}{more}."
@@ -65,6 +68,39 @@ def meaning(
         return (
             f"{opening}, so {model.label(setting.variables[0].name)} will keep rising or falling."
         )
-    if not setting.domain.kept and setting.conditions:
-        return f"{opening}: the states keep oscillating, grow without bound, or leave the domain."
-    return f"{opening}: the states keep oscillating or grow without bound."
+    confined = setting.domain.kept or not setting.limits
+    regular = _is_regular(setting)
+    if confined and regular and not continua and _encloses_nothing(setting, families, members):
+        return f"{opening}, and no orbit closes: almost all starts grow without bound."
+    fates = ["keep oscillating", "grow without bound"]
+    fates += [] if regular else ["tend to where the rates are undefined"]
+    fates += [] if confined else ["leave the domain"]
+    return f"{opening}: the states {', '.join(fates[:-1])}{',' * (len(fates) > 2)} or {fates[-1]}."
+
+
+def _is_regular(setting: Setting) -> bool:
+    """Whether signs alone show that the rates are defined in the domain and on its edge."""
+    model = setting.model
+    signed = {model.symbol(n): sympy.Dummy(nonnegative=True) for n in setting.domain.nonnegative}
+    signed |= {model.symbol(name): sympy.Dummy(positive=True) for name in setting.positive}
+    signed = {x: sympy.Dummy(real=True) for x in model.variables} | signed
+    parts = {part for rate in model.rates for part in rate.atoms(sympy.Pow, sympy.log)}
+    risky = {p.args[0] for p in parts if not (p.is_Pow and p.exp.is_nonnegative)}
+    return all(
+        any(not form.has(*model.variables) or form.xreplace(signed).is_nonzero for form in forms)
+        for forms in ((at_values(base, model), setting.restrict(base)) for base in risky)
+    )
+
+
+def _encloses_nothing(
+    setting: Setting, families: Sequence[Family], members: Sequence[Member]
+) -> bool:
+    """Whether the flow is planar, and every equilibrium off the domain's edge is a saddle.
+
+    A closed orbit or a loop of separatrices would surround an equilibrium of another kind.
+    """
+    if len(setting.variables) != 2 or not setting.rational or setting.domain.assumed:
+        return False
+    pairs = zip(setting.model.states, setting.coordinates, strict=True)
+    walls = {name for name, x in pairs if name in setting.domain.nonnegative and x != 0}
+    return all(m.kind is Kind.SADDLE or walls - {*families[m.family].present} for m in members)

@@ -85,7 +85,7 @@ class Regime:
     """Values of the parameters with the same feasible equilibria, each equally unstable.
 
     `condition` is None where no formula for the region was found. `witness` is a point in it.
-    Where no equilibrium is stable, `observed` may say what happens at the witness.
+    `observed` may say what a run at the witness does instead of coming to rest.
     """
 
     condition: sympy.Basic | None

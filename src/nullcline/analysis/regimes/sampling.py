@@ -15,14 +15,15 @@ from nullcline.analysis.equilibria import (
     Stability,
     find_equilibria,
 )
+from nullcline.analysis.equilibria.region import PERIODIC
 from nullcline.analysis.regimes.meaning import meaning, place
+from nullcline.analysis.regimes.proposals import proposals
 from nullcline.analysis.regimes.results import Extent, Family, Findings, Member, Regime, Stretch
 from nullcline.analysis.regimes.setting import Setting
 from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 
 _MOST_SAMPLES = 200
-_PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.Mod)
 _SAMPLED = (
     "The exact method {why}, so the equilibria were classified at {count} sets of values. "
     "Sampling gives no conditions, and may miss regimes."
@@ -42,7 +43,7 @@ def _trait(setting: Setting, equilibrium: Equilibrium) -> tuple[tuple[str, ...],
 
 def pattern(setting: Setting, traits: Sequence[tuple[tuple[str, ...], int]]) -> Pattern:
     # How many copies of a periodic pattern fit in the region searched says nothing.
-    repeats = any(rate.has(*_PERIODIC) for rate in setting.rates)
+    repeats = any(rate.has(*PERIODIC) for rate in setting.rates)
     kept = set(traits) if repeats else traits
     return tuple(sorted(kept, key=lambda trait: (place(setting, trait[0]), trait[1])))
 
@@ -59,7 +60,7 @@ def is_critical(found: Equilibria) -> bool:
 def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) -> Findings:
     """The patterns met within the budget; `why` says what kept the exact method from them."""
     trials: list[Trial] = []
-    for numbers in itertools.islice(setting.proposals(near), 50 * _MOST_SAMPLES):
+    for numbers in itertools.islice(proposals(setting, near), 50 * _MOST_SAMPLES):
         if remaining() <= 0 or len(trials) == _MOST_SAMPLES:
             break
         if setting.admits(values := dict(zip(setting.free, numbers, strict=True))):

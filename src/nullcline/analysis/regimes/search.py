@@ -8,9 +8,9 @@ import sympy
 
 from nullcline.algebra.budget import OutOfTime, remaining, share, time_limit
 from nullcline.algebra.parametric import Unsupported
-from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.signs import possible
 from nullcline.algebra.worker import bounded
+from nullcline.analysis.conservation import overruled
 from nullcline.analysis.regimes.exact import exact_regimes
 from nullcline.analysis.regimes.illustration import illustrated
 from nullcline.analysis.regimes.results import Findings, Regimes, Working
@@ -38,16 +38,13 @@ def find_regimes(
     with time_limit(budget):
         setting = set_up(model, free)
         with suppress(OutOfTime), share(0.1):
-            if len(setting.given) > len(setting.positive) and possible(setting.given) is False:
-                raise InputError(
-                    f"No values of {listing(setting.free)} meet the assumptions.",
-                    "Parameters count as positive unless an assumption says otherwise.",
-                )
+            _check_assumptions(setting)
         with share(0.94):
             findings = _search(setting, dict(model.values))
         held = [n for n in model.parameters if n in setting.model.values] if free is None else []
         notes = [f"The exponent {name} is held at {model.values[name]}." for name in held]
-        notes += [f"The table ignores the assumption {model.text(a)}." for a in _ignored(setting)]
+        notes += [f"The table ignores the assumption {model.text(a)}." for a in setting.constraints]
+        notes += overruled(model, setting.level)
         if not setting.settled and findings.complete is Evidence.PROVED:
             notes.append("There was no time to look for conserved sums, which may split a regime.")
             findings = replace(findings, complete=Evidence.NUMERICAL)
@@ -68,11 +65,15 @@ def find_regimes(
         return illustrated(regimes)
 
 
-def _ignored(setting: Setting) -> list[sympy.Basic]:
-    """The assumed equations between states that no level set stands for."""
-    equations = (a for a in setting.model.assumptions if isinstance(a, sympy.Eq))
-    gaps = ((a, setting.restrict(a.lhs - a.rhs)) for a in equations)
-    return [a for a, gap in gaps if gap.has(*setting.variables) and not vanishes(gap)]
+def _check_assumptions(setting: Setting) -> None:
+    if len(setting.given) > len(setting.positive) and possible(setting.given) is False:
+        raise InputError(
+            f"No values of {listing(setting.free)} meet the assumptions.",
+            "Parameters count as positive unless an assumption says otherwise.",
+        )
+    narrowed = setting.level or setting.domain.assumed
+    if narrowed and setting.small and possible([*setting.given, *setting.limits]) is False:
+        raise InputError("No state in the domain meets the assumptions.", "Correct or remove one.")
 
 
 def _search(setting: Setting, near: Mapping[str, sympy.Expr]) -> Findings:

@@ -213,6 +213,7 @@ class Spread(Sheet):
         self.dimension = len(solution.free)
         self._positive = self.space.positive | (equations.nonnegative & set(solution.free))
         self._layers: list[tuple[int, list[Polynomial]]] = []
+        self._walls: list[Polynomial] = []
 
     def borders(self, quantities: list[Quotient]) -> list[Polynomial]:
         """Also fixes the quantities between whose zeros `points` looks."""
@@ -221,9 +222,13 @@ class Spread(Sheet):
         for index in self.solution.free:
             self._layers.insert(0, (index, [p for p in rest if index in occurring([p])]))
             rest = project(rest, index, self._positive)
+        self._walls = rest
         return rest
 
     def points(self, sample: Sample) -> Iterator[Sign]:
+        # On a wall a stretch may have shrunk to a point, which would pass for another regime.
+        if not all(wall(*sample.point) for wall in self._walls):
+            raise OnBorder
         points = [sample.point]
         for index, cuts in self._layers:
             points = [

@@ -12,7 +12,7 @@ from nullcline.algebra.cells import Point
 from nullcline.algebra.polynomials import to_flint
 from nullcline.algebra.regions import OnBorder, Sample
 from nullcline.analysis.regimes.division import Division, Label
-from nullcline.analysis.regimes.setting import SIMPLE
+from nullcline.analysis.regimes.proposals import SIMPLE
 
 _COMPARED = 80
 _MOST_PAIRED = 8

@@ -2,13 +2,8 @@
 
 from nullcline.analysis.regimes import Border, Change
 from nullcline.analysis.regimes.examples import numeral
-from nullcline.report.document import (
-    Text,
-)
-from nullcline.report.sections.regime_conditions import Shorthand
-from nullcline.report.sections.regime_working import (
-    name_of,
-)
+from nullcline.report.document import Text
+from nullcline.report.sections.regime_conditions import Shorthand, name_of
 from nullcline.report.typeset import series
 
 # The name of each change, and what the equilibria do in it.

@@ -3,23 +3,46 @@
 import sympy
 
 from nullcline.analysis.regimes import Regimes
-from nullcline.report.document import Block, Formulas, Paragraph, Text
-from nullcline.report.typeset import equation, formula, series
+from nullcline.analysis.regimes.criteria import local_condition
+from nullcline.report.document import Block, Formulas, Math, Paragraph, Text
+from nullcline.report.typeset import equation, formula, numbered, series
 
 _LONGEST_INLINE = 36
+_LONGEST_LOCAL = 48
 _LONGEST_DISPLAYED = 420
 _LONGEST_CONDITION = 200
+
+
+def name_of(family: int) -> Math:
+    """A letter other than that of the equilibria at given values, whose order may differ."""
+    return numbered("Q", family + 1)
 
 
 class Shorthand:
     """Writes conditions, and then the definitions of the names that they used."""
 
     def __init__(self, regimes: Regimes) -> None:
+        self.regimes = regimes
         self.model = model = regimes.model
         taken = [*model.states, *model.parameters, *model.definitions, *regimes.free]
         free = (c for c in "DPGHWXYZ" if not any(name.startswith(c) for name in taken))
         self._letter = next(free, "Delta")
         self._names: dict[tuple[sympy.Expr, sympy.Expr], sympy.Symbol] = {}
+
+    def regime(self, index: int) -> Text:
+        """The condition of a regime; in the coordinates of an equilibrium if only that is short."""
+        condition = self.regimes[index].condition
+        if condition is None:
+            return "no formula found"
+        if condition is sympy.true:
+            return "always"
+        local = local_condition(self.regimes, index)
+        if local and self._longest(local[1]) <= _LONGEST_LOCAL < self._longest(condition):
+            return [self._words(local[1], nested=False), " at ", name_of(local[0])]
+        return self.condition(condition) or "long; see the JSON answer"
+
+    def _longest(self, condition: sympy.Basic) -> int:
+        return max(len(self.model.pretty(relation)) for relation in condition.atoms(sympy.Rel))
 
     def condition(self, condition: sympy.Basic) -> "Text | None":
         """None if it is too long to read even so."""
@@ -48,7 +71,6 @@ class Shorthand:
 
     def definitions(self) -> list[Block]:
         lines = [
-            equation(self.model, name, sympy.expand(left - right))
-            for (left, right), name in self._names.items()
+            equation(self.model, name, left - right) for (left, right), name in self._names.items()
         ]
         return [Paragraph("The conditions use"), Formulas(lines)] if lines else []

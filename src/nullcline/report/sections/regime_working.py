@@ -8,18 +8,13 @@ from nullcline.analysis.regimes import Family, Linearization, Member, Regimes
 from nullcline.analysis.regimes.examples import numeral
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Strong, Text
-from nullcline.report.sections.regime_conditions import Shorthand
+from nullcline.report.sections.regime_conditions import Shorthand, name_of
 from nullcline.report.typeset import EQUALS, chain, formula, numbered, row, series
 
 _GAP = Math(r",\quad ", ",  ")
 _LONGEST = 260
 _LONGEST_LINE = 70
 _MOST_NAMED = 8
-
-
-def name_of(family: int) -> Math:
-    """A letter other than that of the equilibria at given values, whose order may differ."""
-    return numbered("Q", family + 1)
 
 
 def link(regimes: Regimes, equilibria: Equilibria) -> list[Block]:
