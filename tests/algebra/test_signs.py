@@ -1,7 +1,12 @@
+import signal
+import threading
+
+import pytest
 import sympy
+import z3
 
 from nullcline.algebra.inequalities import all_positive, positive
-from nullcline.algebra.signs import possible, proves
+from nullcline.algebra.signs import possible, proves, solve
 
 x, y, a = sympy.symbols("x y a")
 
@@ -34,3 +39,18 @@ def test_inequalities_lose_factors_of_fixed_sign():
     assert positive(a * (1 + y) * (1 - a * x) / (x + 2), given, [x]) == (x < 1 / a)
     assert all_positive([x - 1, x - 2, a], given, [x]) == (x > 2)
     assert all_positive([x - 2, 1 - x], given) is sympy.false
+
+
+def test_ctrl_c_is_not_lost_in_the_solver():
+    context = z3.Context()
+    i, j, k = z3.Ints("i j k", context)
+    hopeless = [i * i * i + j * j * j == k * k * k, i > 0, j > 0]
+    key = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            key.start()
+            solve(hopeless, context, seconds=1, logic="QF_NIA")
+            key.join()
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -52,6 +52,8 @@ def solve(
         return None
     solver = z3.SolverFor(logic, ctx=context)
     solver.set("timeout", max(1, int(1000 * seconds)))
+    # z3 would take Ctrl-C for itself, and answer "unknown" as if nothing had happened.
+    solver.set("ctrl_c", False)
     solver.add(*constraints)
     answer = solver.check()
     if answer == z3.unknown:
