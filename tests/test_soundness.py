@@ -87,7 +87,7 @@ def test_trajectories_do_what_global_stability_says(seed):
     if result.settles is not None:
         for start in starts(model, result.settles, seed):
             assert field(model)(run(model, start, 2000).y[:, -1]) == pytest.approx(0, abs=1e-4)
-    if (bounded := result.confinement) is not None:
+    if (bounded := result.bounded) is not None:
         gaps = field(model, [c.gts - c.lts for c in bounded.attracting] or [1])
         for start in starts(model, bounded.starts, seed):
             path = run(model, start, 100)
@@ -106,7 +106,9 @@ OSCILLATORS = [
 def test_closed_orbits_are_where_the_proofs_say(seed):
     model = filled(seed, OSCILLATORS)
     result = find_cycles(model, budget=10)
-    for cycle in (cycle for cycle in result if cycle.trap and cycle.trap.inward):
+    for cycle in (
+        cycle for cycle in result if cycle.trapping_region and cycle.trapping_region.inward
+    ):
         end = run(model, cycle.points[0], cycle.period).y[:, -1]
         assert end == pytest.approx(cycle.points[0], abs=1e-4)
     if result.ruled_out is not None:
@@ -174,7 +176,7 @@ def test_invariants_solutions_and_scalings_agree_with_a_run(seed):
     for invariant in result:
         height = field(model, [invariant.formula.xreplace(values)])
         assert height(end) == pytest.approx(height(start), abs=1e-6)
-    if result.solution is not None and result.reduction is None:
+    if result.solution is not None and result.reduced is None:
         at = dict(zip(result.solution.starts.values(), start, strict=True)) | values
         paths = (p.subs(at).subs("t", 0.2) for p in result.solution.states.values())
         assert list(map(float, paths)) == pytest.approx(end, abs=1e-6)

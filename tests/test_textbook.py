@@ -88,7 +88,7 @@ def test_starts_and_limits_are_told_in_the_users_terms():
 def test_a_stiff_reaction_shows_its_scarce_intermediate():
     analysis = analyzed(ROBERTSON)
     # While A is still 1 and C is 0, B levels off where 0.04 = 3e7 B².
-    assert 1 < analysis.portrait.view["B"][1] / math.sqrt(0.04 / 3e7) < 2
+    assert 1 < analysis.working.portrait.view["B"][1] / math.sqrt(0.04 / 3e7) < 2
     assert time_series_figure(analysis.run).axes[0].get_xscale() == "log"
     assert time_series_figure(analyzed(ENZYME).run).axes[0].get_xscale() == "linear"
 
@@ -170,7 +170,7 @@ def test_a_pendulum_has_one_rest_up_to_whole_turns():
     analysis = analyzed("theta'' + 0.3theta' + sin(theta) = 0")
     assert "repeats every 2 π" in analysis.verdict
     assert "all starts tried in the view end at (0, 0)" in analysis.verdict
-    assert analysis.portrait.view["theta"] == (-7, 7)
+    assert analysis.working.portrait.view["theta"] == (-7, 7)
 
 
 def test_a_drifting_phase_is_followed_for_a_few_turns():

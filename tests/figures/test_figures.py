@@ -4,6 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 
+import nullcline as nc
 from nullcline import figures
 from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.nullclines import find_nullclines
@@ -149,3 +150,16 @@ def test_plot_takes_each_result(rabbits, pyplot):
     assert figures.plot(rabbits, ax) is figures.portrait(model, ax=ax) is ax
     with pytest.raises(TypeError, match="Run"):
         figures.plot("competition")
+
+
+@pytest.mark.parametrize("question", ["analyze", "find_global_stability", "nondimensionalize"])
+def test_a_result_without_a_figure_of_its_own_is_drawn_as_a_portrait(question, pyplot):
+    ax = figures.plot(getattr(nc, question)(nc.parse("N' = r N (1 - N/K); r = 2; K = 50")))
+    scaled = question == "nondimensionalize"
+    assert 1 < ax.get_xlim()[1] / (1 if scaled else 50) < 3
+
+
+def test_an_ensemble_is_drawn_where_its_completed_runs_end(pyplot):
+    runs = nc.simulate_many(nc.parse("x' = x^2; y' = -y"), [[-1, 0], [2, 1]], 1)
+    (dots,) = figures.plot(runs).lines
+    assert dots.get_xydata().tolist() == [pytest.approx([-0.5, 0])]

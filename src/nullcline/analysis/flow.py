@@ -10,7 +10,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from nullcline.engine.diagnosis import PATIENCE
-from nullcline.engine.ensemble import Ensemble, solve_many
+from nullcline.engine.ensemble import Endings, solve_many
 from nullcline.engine.lowering import lower, real_value
 from nullcline.engine.outcome import Outcome
 from nullcline.engine.problem import Problem, System
@@ -128,7 +128,7 @@ class Flow:
         atol: float = 0.0,
         max_steps: int = PATIENCE,
         threads: int | None = None,
-    ) -> Ensemble:
+    ) -> Endings:
         """Where the runs from `starts`, shaped (runs, states), end."""
         problem = Problem(self.system, self.parameters, float(until), rtol, atol, max_steps)
         states = _points(starts, self.model).reshape(-1, len(self.system.states))

@@ -13,7 +13,6 @@ from nullcline.analysis.contours import bisect, touching_curves, zero_curves
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
 from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import find_equilibria
-from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.framing import choose_view
 from nullcline.model.model import Model
 
@@ -75,21 +74,18 @@ class Nullclines:
         return tuple(branch for branch in self.branches if branch.state == state)
 
 
-def find_nullclines(
-    model: Model, equilibria: Equilibria | None = None, *, budget: float | None = None
-) -> Nullclines:
+def find_nullclines(model: Model, *, budget: float | None = None) -> Nullclines:
     """Find the nullclines of a model, as formulas and, in the plane, as curves.
 
     Each factor of a rate's numerator is a branch. Curves are found on a grid of 180 cells a side,
-    so a closed piece smaller than one cell can be missed. `equilibria` saves finding them again to
-    choose the view; if the `budget` ends first, the view holds those found by then.
+    so a closed piece smaller than one cell can be missed. If the `budget` ends first, the view
+    holds the equilibria found by then.
     """
     with time_limit(budget):
         if len(model.states) != 2 or model.missing or not model.autonomous:
             rates = dict(zip(model.states, model.rates, strict=True))
             return Nullclines(model, tuple(model.states), find_branches(model, rates))
-        if equilibria is None and not set(model.states) <= set(model.views):
-            equilibria = find_equilibria(model)
+        equilibria = None if set(model.states) <= set(model.views) else find_equilibria(model)
         # The nullclines are those of both states, even where a conservation law ties them together.
         return trace_nullclines(Chart(model), choose_view(model, equilibria))
 

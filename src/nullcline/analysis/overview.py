@@ -40,6 +40,14 @@ _BASIN_CELLS = {1: None, 2: 128}
 
 
 @dataclass(frozen=True, eq=False)
+class Working:
+    """Where states may lie, and the curves of the report's portrait."""
+
+    domain: Domain
+    portrait: PhasePortrait | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Overview:
     """The results for one model. One that does not apply, or needs missing values, is None.
 
@@ -48,10 +56,9 @@ class Overview:
     """
 
     model: Model
-    domain: Domain
+    working: Working
     run: Run | None = None
     equilibria: Equilibria | None = None
-    portrait: PhasePortrait | None = None
     nullclines: Nullclines | None = None
     epidemic: Epidemic | None = None
     cycles: Cycles | None = None
@@ -75,8 +82,9 @@ def survey(model: Model, budget: float | None = None, skip: Collection[str] = ()
                     overview = replace(overview, **{name: step(overview)})
             except OutOfTime:
                 overview = replace(overview, unfinished=(*overview.unfinished, command))
-    if overview.portrait is not None and overview.cycles is not None:
-        overview = replace(overview, portrait=_showing(overview.portrait, overview.cycles))
+    if overview.working.portrait is not None and overview.cycles is not None:
+        portrait = _showing(overview.working.portrait, overview.cycles)
+        overview = replace(overview, working=replace(overview.working, portrait=portrait))
     return replace(overview, unfinished=tuple(dict.fromkeys(overview.unfinished)))
 
 
@@ -93,9 +101,9 @@ def _showing(portrait: PhasePortrait, cycles: Cycles) -> PhasePortrait:
 def _phase_plane(model: Model) -> Overview:
     if model.missing:
         nullclines = find_nullclines(model) if _is_legible(model) else None
-        return Overview(model, find_domain(model), nullclines=nullclines)
+        return Overview(model, Working(find_domain(model)), nullclines=nullclines)
     if not model.autonomous:
-        return Overview(model, find_domain(model), simulate(model), portrait=phase_portrait(model))
+        return Overview(model, Working(find_domain(model), phase_portrait(model)), simulate(model))
     with share(0.5):
         equilibria = find_equilibria(model)
     with share(0.3):
@@ -107,11 +115,10 @@ def _phase_plane(model: Model) -> Overview:
             portrait = phase_portrait(wider, equilibria)
     nullclines = portrait.nullclines
     if len(portrait.axes) > 2 and _is_legible(model):
-        nullclines = find_nullclines(model, equilibria)
+        nullclines = find_nullclines(model)
     run = typical_run(model, equilibria)
-    return Overview(
-        model, equilibria.working.domain, _few_turns(run), equilibria, portrait, nullclines
-    )
+    working = Working(equilibria.working.domain, portrait)
+    return Overview(model, working, _few_turns(run), equilibria, nullclines)
 
 
 def _few_turns(run: Run) -> Run:
@@ -140,7 +147,7 @@ def _epidemic(overview: Overview) -> Epidemic | None:
 
 
 def _cycles(overview: Overview) -> Cycles | None:
-    model, portrait = overview.model, overview.portrait
+    model, portrait = overview.model, overview.working.portrait
     if not model.autonomous or len(model.states) > _FEW_STATES:
         return None
     if model.missing and not _is_legible(model):
@@ -188,7 +195,7 @@ def _lyapunov(overview: Overview) -> Spectrum | None:
 
 def _basins(overview: Overview) -> Basins | None:
     """The basins, where the start decides between two fates or more."""
-    equilibria, portrait, cycles = overview.equilibria, overview.portrait, overview.cycles
+    equilibria, portrait, cycles = overview.equilibria, overview.working.portrait, overview.cycles
     if equilibria is None or portrait is None or _is_settled(overview):
         return None
     if not 1 < len(portrait.axes) <= _FEW_STATES:
@@ -197,7 +204,7 @@ def _basins(overview: Overview) -> Basins | None:
     attractors += overview.lyapunov is not None and overview.lyapunov.behavior is Behavior.CHAOTIC
     # Beyond an inner saddle's separatrix or an unstable cycle, starts may escape.
     dividers = [s for s in portrait.separatrices if s.stable]
-    dividers = [s for s in dividers if not overview.domain.kept or s.saddle.point.all()]
+    dividers = [s for s in dividers if not overview.working.domain.kept or s.saddle.point.all()]
     divided = bool(dividers) or any(c.stability is Stability.UNSTABLE for c in cycles or ())
     if attractors + divided < 2:
         return None

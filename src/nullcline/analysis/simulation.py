@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.analysis.missing_starts import complete_start, start_notes
 from nullcline.analysis.run_settings import check_count, check_threads, pose
 from nullcline.engine.crossing import Formula
-from nullcline.engine.ensemble import Ensemble, solve_many
+from nullcline.engine.ensemble import solve_many
 from nullcline.engine.lowering import real_value
 from nullcline.engine.outcome import Cause, Outcome
 from nullcline.engine.program import Array
@@ -66,6 +66,19 @@ class Run:
         import pandas as pd
 
         return pd.DataFrame({self.model.time: self.t, **self.values})
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """The last state of each run, shaped (runs, states), with its outcome and the time of its end.
+
+    `outcomes == "completed"` is a mask of the runs that reached the end of the span.
+    """
+
+    model: Model
+    final: Array
+    outcomes: NDArray[np.object_]
+    ends: Array
 
 
 def simulate(
@@ -154,7 +167,8 @@ def simulate_many(
     if not np.isfinite(states).all():
         row = np.isfinite(states).all(axis=1).argmin()
         raise InputError(f"Row {row} of the starts is not finite: {states[row].tolist()}.")
-    return solve_many(problem, states, threads=threads, engine=engine)
+    found = solve_many(problem, states, threads=threads, engine=engine)
+    return Ensemble(model, found.final, found.outcomes, found.ends)
 
 
 def _condition(flow: Flow, text: str, start: Array) -> Condition:

@@ -19,7 +19,7 @@ _OUTCOMES = np.array([cause.outcome for cause in Cause], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class Endings:
     """Where each of many runs ended, in the order of their starts."""
 
     final: Array
@@ -42,7 +42,7 @@ def solve_many(
     extremes_after: float | None = None,
     threads: int | None = None,
     engine: str | None = None,
-) -> Ensemble:
+) -> Endings:
     """Run from each row of `starts`, shaped (runs, states).
 
     `parameters`, shaped (runs, parameters) in the order of `problem.system.parameters`, gives each
@@ -85,7 +85,7 @@ def solve_many(
             final[run], causes[run], ends[run] = solution.final, solution.cause, solution.end
             if extremes_after is not None:
                 extremes[:, run] = solution.extremes(extremes_after)
-    return Ensemble(final, _OUTCOMES.take(causes), ends, *extremes)
+    return Endings(final, _OUTCOMES.take(causes), ends, *extremes)
 
 
 def _in_threads(task: Callable[[slice, Event], None], parts: Sequence[slice], threads: int) -> None:

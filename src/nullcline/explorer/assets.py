@@ -7,7 +7,7 @@ from importlib.resources import files
 
 @cache
 def assets() -> Mapping[str, str]:
-    folder = files(__package__).joinpath("static")
+    folder = files("nullcline.explorer").joinpath("static")
     return {
         entry.name: entry.read_text(encoding="utf-8")
         for entry in folder.iterdir()

@@ -38,7 +38,7 @@ def diagram(request: Request) -> Message:
     margin = _MARGIN * (top - bottom)
     branches = []
     for branch in found.branches:
-        edges = [branch.low] if branch.periods is None else [branch.low, branch.high]
+        edges = [branch.min] if branch.periods is None else [branch.min, branch.max]
         curves = (np.column_stack([branch.values, edge[:, column]]) for edge in edges)
         kind = {"stable": branch.stability == "stable", "cycle": branch.periods is not None}
         branches.append(kind | {"points": strokes(curves)})

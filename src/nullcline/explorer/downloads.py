@@ -15,11 +15,11 @@ from nullcline.explorer.request import Request
 from nullcline.explorer.stage import stage_of
 from nullcline.explorer.studies import cycles_of, equilibria_of
 from nullcline.explorer.wire import Message
+from nullcline.formats.tables.writer import write_csv
 from nullcline.model.errors import InputError
 from nullcline.report.pictures import figures
 from nullcline.report.presentation import to_document
 from nullcline.report.render.html import to_html
-from nullcline.report.tables import to_csv
 
 
 def download(request: Request) -> Message:
@@ -54,7 +54,7 @@ def _table(request: Request) -> bytes:
     columns = {"orbit number": np.concatenate(numbers)}
     columns[live.model.time] = np.concatenate([run.t for run in runs])
     columns |= dict(zip(live.names, np.vstack([run.points for run in runs]).T, strict=True))
-    return to_csv(columns)
+    return write_csv(columns)
 
 
 def _figure(request: Request, suffix: str) -> bytes:

@@ -37,7 +37,7 @@ def answer(question: str, fields: Message) -> str:
     """The reply as strict JSON: an `answer`, or an `error`. It never raises."""
     try:
         module, _, function = QUESTIONS[question].function.partition(".")
-        found = getattr(import_module(f"{__package__}.{module}"), function)(Request(fields))
+        found = getattr(import_module(f"nullcline.explorer.{module}"), function)(Request(fields))
         return json.dumps({"answer": found}, allow_nan=False)
     except InputError as error:
         return refusal(error)

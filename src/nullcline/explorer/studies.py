@@ -74,7 +74,7 @@ def cycles(request: Request) -> Message:
         sure = all(family.evidence is Evidence.PROVED for family in found.families)
         evidence = Evidence.PROVED if sure else Evidence.NUMERICAL
         remarks.append([f"{families} of closed orbits ", evidence])
-    if found.ruled_out and len(found.axes) > 1:
+    if found.ruled_out and len(found.free) > 1:
         remarks.append([cycles_sentence(found), " ", found.ruled_out.evidence])
     drawn = [
         {"stable": cycle.stability == "stable", "states": list(map(packed, cycle.points.T))}
@@ -87,7 +87,7 @@ def _limit_cycle(cycle: LimitCycle) -> Text:
     """A trapping region proves that a cycle exists, and says nothing of its period."""
     name = {"stable": "A stable", "unstable": "An unstable"}.get(cycle.stability, "A")
     measured: Text = [f"{name} limit cycle of period {cycle.period:.4g} ", Evidence.NUMERICAL]
-    return [measured, "; it exists ", cycle.evidence] if cycle.trap else measured
+    return [measured, "; it exists ", cycle.evidence] if cycle.trapping_region else measured
 
 
 def basins(request: Request) -> Message:

@@ -48,7 +48,7 @@ def draw_basins(ax: Axes, basins: Basins) -> None:
 
 
 def _draw_plane(ax: Axes, basins: Basins) -> Entries:
-    model, box = basins.model, basins.box
+    model, box = basins.model, Box.of(basins.view, basins.axes)
     (left, bottom), (right, top) = box.low, box.high
     palette = np.array([_color(label) for label in range(OUTSIDE, len(basins.attractors))])
     image = palette[basins.labels.T - OUTSIDE]
@@ -102,13 +102,13 @@ def _draw_line(ax: Axes, basins: Basins) -> Entries:
     ax.set(xlim=(low, high), ylim=(-1, 1), yticks=[])
     label_axes(ax, label_words(basins.model, basins.axes[0]), None)
     ax.axhline(0, color=style.INK, linewidth=1.1, zorder=3)
-    for stretch in basins.stretches:
-        ax.axvspan(stretch.low, stretch.high, color=_color(stretch.label), linewidth=0)
+    for stretch in basins.intervals:
+        ax.axvspan(stretch.low, stretch.high, color=_color(stretch.basin), linewidth=0)
     for label, attractor in enumerate(basins.attractors):
         (end,) = _seen(basins, attractor.points[0])
         if attractor.kind is not AttractorKind.EQUILIBRIUM:
             continue
-        for stretch in (s for s in basins.stretches if s.label == label):
+        for stretch in (s for s in basins.intervals if s.basin == label):
             inner = float(np.clip(end, stretch.low, stretch.high))
             for edge in (
                 e for e in (stretch.low, stretch.high) if abs(e - inner) > 0.05 * (high - low)
@@ -157,7 +157,7 @@ def _name(basins: Basins, label: int) -> str:
 
 def _aside(basins: Basins, attractor: Attractor) -> str:
     """What the map itself does not show of an attractor."""
-    if not basins.box.holds(_seen(basins, attractor.points)).any():
+    if not Box.of(basins.view, basins.axes).holds(_seen(basins, attractor.points)).any():
         return " (out of view)"
     if attractor.kind is AttractorKind.CONTINUUM:
         return " (equilibria)"

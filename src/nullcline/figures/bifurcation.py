@@ -40,7 +40,7 @@ def bifurcation_figure(result: Diagram | PlaneDiagram, title: bool = False) -> F
 def _states(diagram: Diagram) -> list[int]:
     """The states to show, without those that are zero throughout."""
     everything = range(len(diagram.model.states))
-    moving = [k for k in everything if any(b.high[:, k].any() for b in diagram.branches)]
+    moving = [k for k in everything if any(b.max[:, k].any() for b in diagram.branches)]
     return (moving or list(everything))[: 1 if diagram.orbits else _MOST_PANELS]
 
 
@@ -79,7 +79,7 @@ def _line(stability: Stability, cycle: bool) -> dict[str, Any]:
 
 def _set_up(ax: Axes, diagram: Diagram, up: Words, low: float, high: float) -> None:
     style.frame(ax)
-    ax.set(xlim=diagram.span, ylim=(low, high))
+    ax.set(xlim=diagram.vary[diagram.parameter], ylim=(low, high))
     label_axes(ax, label_words(diagram.model, diagram.parameter), up)
     if ax.bbox.height < 2.2 * ax.figure.dpi:
         ax.locator_params(axis="y", nbins=4)
@@ -102,7 +102,7 @@ def _draw_state(ax: Axes, diagram: Diagram, index: int) -> Entries:
             if not own or (cycle and peaks is not None):
                 continue
             sides = [
-                (b.values, side[:, index]) for b in own for side in (b.high, b.low)[: 1 + cycle]
+                (b.values, side[:, index]) for b in own for side in (b.max, b.min)[: 1 + cycle]
             ]
             curves = _uncovered([np.column_stack(side) for side in sides], drawn, ax)
             line = draw_curves(ax, curves, **_line(stability, cycle))
@@ -144,7 +144,7 @@ def _draw_bands(ax: Axes, branches: list[Branch], index: int, stability: Stabili
     color = _line(stability, True)["color"]
     fill = to_rgba(color, 0.16 if stability is Stability.STABLE else 0.06)
     for branch in branches:
-        low, high = branch.low[:, index], branch.high[:, index]
+        low, high = branch.min[:, index], branch.max[:, index]
         ax.fill_between(branch.values, low, high, facecolor=fill, linewidth=0, zorder=2)
         for end, k in zip(branch.ends, (0, -1), strict=True):
             if end in CONNECTIONS:

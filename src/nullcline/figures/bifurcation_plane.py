@@ -29,7 +29,7 @@ _HUES = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7")
 
 def draw_plane(ax: Axes, diagram: PlaneDiagram) -> None:
     """Draw the regimes, the curves and their special points, with a legend."""
-    (across, first), (up, second) = diagram.spans.items()
+    (across, first), (up, second) = diagram.vary.items()
     style.frame(ax)
     regimes = _draw_regimes(ax, diagram)
     ax.set(xlim=first, ylim=second)
@@ -64,7 +64,7 @@ def _draw_regimes(ax: Axes, diagram: PlaneDiagram) -> Entries:
     if diagram.map is None:
         return []
     colors = np.array([_color(zone, diagram.regimes) for zone in diagram.regimes])
-    (left, right), (bottom, top) = diagram.spans.values()
+    (left, right), (bottom, top) = diagram.vary.values()
     extent = (left, right, bottom, top)
     ax.imshow(colors[diagram.map], extent=extent, origin="lower", aspect="auto", zorder=0)
     return [

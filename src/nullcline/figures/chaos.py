@@ -16,7 +16,6 @@ from nullcline.figures.text import Words, label_axes, name_words
 
 _SIZE = (4.7, 4.0)
 _PANEL = (2.75, 2.35)
-_DOT = style.state_color(1)
 _MOST_EXPONENTS = 4
 
 
@@ -54,7 +53,7 @@ def draw_run(ax: Axes, spectrum: Spectrum) -> None:
         label_axes(ax, name_words(model, model.time), name_words(model, model.states[0]))
         if section is not None:
             shown = (section.t >= spectrum.t[0]) & (section.t <= spectrum.t[-1])
-            _dots(ax, np.column_stack([section.t, section.points[:, 0]])[shown])
+            style.dots(ax, np.column_stack([section.t, section.points[:, 0]])[shown])
         return
     up = model.states.index(section.state) if section and section.state else 1
     pair = [0, up] if up else [0, 1]
@@ -65,7 +64,7 @@ def draw_run(ax: Axes, spectrum: Spectrum) -> None:
     across, upward = (name_words(model, model.states[axis]) for axis in pair)
     label_axes(ax, across, upward)
     if section is not None:
-        _dots(ax, section.points[:, pair])
+        style.dots(ax, section.points[:, pair])
 
 
 def draw_section(ax: Axes, spectrum: Spectrum, section: PoincareSection) -> None:
@@ -75,7 +74,7 @@ def draw_section(ax: Axes, spectrum: Spectrum, section: PoincareSection) -> None
     points = section.points[:, [model.states.index(name) for name in names]]
     if len(names) == 1:
         names, points = (model.time, *names), np.column_stack([section.t, points])
-    _dots(ax, points)
+    style.dots(ax, points)
     label_axes(ax, name_words(model, names[0]), name_words(model, names[1]))
 
 
@@ -86,7 +85,7 @@ def _draw_returns(ax: Axes, spectrum: Spectrum, section: PoincareSection) -> Non
     style.frame(ax)
     ends = [values.min(), values.max()]
     ax.plot(ends, ends, color=style.FIELD, linewidth=0.9)
-    _dots(ax, np.column_stack([values[:-1], values[1:]]))
+    style.dots(ax, np.column_stack([values[:-1], values[1:]]))
     event = "peak" if section.state else "return"
     this, following = (name_words(model, name, f" at {w} {event}") for w in ("one", "the next"))
     label_axes(ax, this, following)
@@ -108,12 +107,6 @@ def _draw_history(ax: Axes, spectrum: Spectrum, history: Points) -> None:
     ax.margins(y=0.12)
     ax.legend(fontsize=style.SMALL_SIZE, frameon=False, labelcolor=style.INK, ncols=2)
     label_axes(ax, name_words(spectrum.model, spectrum.model.time), Words("mean so far"))
-
-
-def _dots(ax: Axes, points: Points) -> None:
-    size = float(np.clip(40 / math.sqrt(len(points) or 1), 1.3, 7))
-    look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "color": _DOT, "zorder": 4}
-    ax.plot(*points.T, linestyle="", marker="o", rasterized=len(points) > 500, **look)
 
 
 @plot.register

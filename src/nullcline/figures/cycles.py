@@ -22,7 +22,7 @@ _CROSSING = "#00664A"
 
 def cycles_figure(cycles: Cycles, title: bool = False) -> Figure:
     """The cycles in their trapping regions if any is proved, and else on the phase portrait."""
-    if not any(cycle.trap for cycle in cycles):
+    if not any(cycle.trapping_region for cycle in cycles):
         return portrait_figure(whole_portrait(cycles), title=title)
     ax = style.single_axes(*PLANE_SIZE)
     draw_rings(ax, cycles)
@@ -38,8 +38,8 @@ def draw_rings(ax: Axes, cycles: Cycles) -> None:
     set_up_plane(ax, portrait)
     fill = to_rgba(_RING, 0.18)
     for cycle in cycles:
-        if cycle.trap is not None:
-            inner, outer = cycle.trap.outlines()
+        if cycle.trapping_region is not None:
+            inner, outer = cycle.trapping_region.outlines()
             ring = Path.make_compound_path(Path(outer), Path(np.flipud(inner)))
             ax.add_artist(PathPatch(ring, facecolor=fill, edgecolor=_RING, linewidth=0.8, zorder=2))
     if portrait.field is not None:
@@ -52,6 +52,6 @@ def draw_rings(ax: Axes, cycles: Cycles) -> None:
 
 @plot.register
 def _plot_cycles(result: Cycles, ax: Axes | None = None) -> Axes:
-    if any(cycle.trap for cycle in result):
+    if any(cycle.trapping_region for cycle in result):
         return on_axes(ax, PLANE_SIZE, lambda axes: draw_rings(axes, result))
     return plot(whole_portrait(result), ax)

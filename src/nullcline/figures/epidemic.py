@@ -33,7 +33,7 @@ def epidemic_figure(epidemic: Epidemic) -> Figure:
 
 def draw_epidemic(ax: Axes, epidemic: Epidemic) -> None:
     """Draw those curves on given axes."""
-    if not epidemic.courses:
+    if not epidemic.flattened:
         raise InputError(
             "There is no outbreak to draw.",
             "The figure needs values, a start with someone infected, and cases that rise.",
@@ -42,14 +42,14 @@ def draw_epidemic(ax: Axes, epidemic: Epidemic) -> None:
     style.frame(ax)
     ax.spines[["top", "right"]].set_visible(False)
     entries: list[tuple[Artist, Words]] = []
-    for course, color in zip(epidemic.courses, _COLORS, strict=False):
+    for course, color in zip(epidemic.flattened, _COLORS, strict=False):
         (line,) = ax.plot(course.t, course.cases, color=color, linewidth=1.9)
         if course.peak is not None:
             ax.fill_between(course.t, course.cases, color=color, alpha=0.07, linewidth=0)
             ax.plot(course.peak.time, course.peak.value, "o", color=color, markersize=4.5)
         entries.append((line, _words(course)))
-    ax.set_xlim(0, max(course.t[-1] for course in epidemic.courses))
-    ax.set_ylim(0, 1.07 * max(course.cases.max() for course in epidemic.courses))
+    ax.set_xlim(0, max(course.t[-1] for course in epidemic.flattened))
+    ax.set_ylim(0, 1.07 * max(course.cases.max() for course in epidemic.flattened))
     cases = epidemic.cases
     total = Words("$" + " + ".join(map(model.latex, cases)) + "$", math=True)
     if len(cases) > 4 or not all(name_words(model, name).math for name in cases):

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from numpy.typing import NDArray
 
 # Okabe and Ito's palette, which color-blind readers can tell apart, without its faint yellow.
 _STATE_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -72,3 +74,17 @@ def frame(ax: Axes, compact: bool = False) -> None:
         axis.set_major_formatter(formatter)
         axis.set_major_locator(MaxNLocator(4 if compact else 7, steps=[1, 2, 5, 10]))
         axis.get_offset_text().set_fontsize(size)
+
+
+def dots(ax: Axes, points: NDArray[np.float64]) -> None:
+    """A dot at each point, smaller the more there are."""
+    size = float(np.clip(40 / np.sqrt(len(points) or 1), 1.3, 7))
+    look: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "zorder": 4}
+    ax.plot(
+        *points.T,
+        linestyle="",
+        marker="o",
+        color=state_color(1),
+        rasterized=len(points) > 500,
+        **look,
+    )

@@ -5,6 +5,8 @@ import pytest
 import sympy
 
 from nullcline.analysis.basins import map_basins
+from nullcline.analysis.basins.boundaries import find_split
+from nullcline.analysis.curves import Box
 from nullcline.analysis.simulation import simulate_many
 from nullcline.formats.language import parse
 from nullcline.library import load
@@ -31,7 +33,8 @@ def test_competition_is_decided_by_an_invariant_line():
     first, second = model.variables
     change = model.valued_rates[1] - 3 * model.valued_rates[0] / 2
     assert sympy.expand(change - (second - 3 * first / 2) * boundary.line.cofactor) == 0
-    assert (found.split.state, found.split.lower) == ("N2", 0)
+    split = find_split(found)
+    assert (split.state, split.lower) == ("N2", 0)
 
 
 @pytest.mark.parametrize("rate", ["2", "1.000000001"])
@@ -57,10 +60,10 @@ def test_other_invariant_lines(text, state, value):
 def test_the_labels_agree_with_long_runs():
     model = parse("x' = y; y' = x - x^3 - y/4" + SQUARE)
     found = map_basins(model, resolution=48)
-    ends = simulate_many(model, found.box.grid(48).reshape(-1, 2), 200).final
+    ends = simulate_many(model, Box.of(found.view, found.axes).grid(48).reshape(-1, 2), 200).final
     expected = np.array([attractor.points[0] for attractor in found.attractors])[found.labels]
     assert (abs(expected.reshape(-1, 2) - ends).max(axis=1) < 1e-3).mean() > 0.995
-    assert found.split is None
+    assert find_split(found) is None
 
 
 def test_an_unstable_cycle_divides_a_point_from_a_cycle():
@@ -93,7 +96,7 @@ def test_a_saddle_outside_the_view_still_gives_its_separatrix():
 
 def test_one_state_has_exact_thresholds():
     found = map_basins(parse("x' = (x - 1) (3 - x); view x = 0..5"))
-    assert [(s.low, s.high, s.label) for s in found.stretches] == [(0, 1, -1), (1, 5, 0)]
+    assert [(s.low, s.high, s.basin) for s in found.intervals] == [(0, 1, -1), (1, 5, 0)]
     assert (found.escaped, shares(found)) == (pytest.approx(0.2), pytest.approx([0.8]))
 
 

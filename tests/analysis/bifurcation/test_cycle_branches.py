@@ -24,7 +24,7 @@ def test_an_unstable_cycle_turns_at_a_fold():
         ("stable", ("cycle-fold", "range")),
     }
     for branch in cycles:
-        radius = branch.high[:, 0]
+        radius = branch.max[:, 0]
         assert branch.values == pytest.approx(radius**4 - radius**2, abs=1e-4)
         assert branch.periods == pytest.approx(2 * np.pi)
 

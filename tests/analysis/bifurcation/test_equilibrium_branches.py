@@ -30,7 +30,7 @@ def test_a_tiny_isola_is_not_missed():
     assert listed(result) == [("fold", 1.999), ("fold", 2.001)]
     assert {branch.stability for branch in result.branches} == {"stable", "unstable"}
     for branch in result.branches:
-        assert np.hypot(branch.values - 2, branch.low[:, 0] - 2) == pytest.approx(1e-3)
+        assert np.hypot(branch.values - 2, branch.min[:, 0] - 2) == pytest.approx(1e-3)
 
 
 def test_folds_of_a_model_that_is_not_rational():
@@ -54,7 +54,7 @@ def test_a_planted_hopf_point(a, name):
     text = f"x' = g x - 2y; y' = 2x + g y; g = p - 0.3 + ({a}) * (x^2 + y^2)"
     (point,) = diagram(text, p="-1..1").points
     assert (point.kind, point.criticality) == ("hopf", name)
-    assert (point.value, point.period, point.coefficient) == pytest.approx(
+    assert (point.value, point.period, point.lyapunov_coefficient) == pytest.approx(
         (0.3, np.pi, a), abs=1e-6
     )
 
@@ -66,7 +66,7 @@ def test_a_neutral_saddle_is_no_hopf_point():
 def test_only_the_domain_counts():
     result = diagram("x' = x (1 - x - b y); y' = y (1 - y - 2x/3)", b="0.1..1.4")
     assert listed(result) == [("branch", 1)]
-    assert min(branch.low.min() for branch in result.branches) == 0
+    assert min(branch.min.min() for branch in result.branches) == 0
 
 
 def test_a_branch_says_that_it_goes_to_infinity():

@@ -27,9 +27,13 @@ def test_nested_cycles_have_their_planted_radii_and_multipliers():
         assert cycle.range["x"] == pytest.approx((-radius, radius), rel=1e-7)
         assert cycle.multipliers == pytest.approx([math.exp(2 * math.pi * slope)], rel=1e-6)
         assert cycle.evidence == "proved"
-        assert np.hypot(*cycle.trap.inner.T).max() < radius < np.hypot(*cycle.trap.outer.T).min()
+        assert (
+            np.hypot(*cycle.trapping_region.inner.T).max()
+            < radius
+            < np.hypot(*cycle.trapping_region.outer.T).min()
+        )
     assert (inner.stability, outer.stability) == ("unstable", "stable")
-    assert np.hypot(*inner.trap.outer.T).max() < 2
+    assert np.hypot(*inner.trapping_region.outer.T).max() < 2
 
 
 def test_cycles_about_to_merge_are_told_apart_and_a_merged_pair_is_undecided():

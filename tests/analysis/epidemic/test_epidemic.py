@@ -135,12 +135,12 @@ def test_sir_agrees_with_its_closed_forms():
     final = -500 * lambertw(-1.998 * math.exp(-2)).real
     assert found.final == pytest.approx({"S": final, "I": 0, "R": 1000 - final}, rel=1e-7)
     numbers = found.model.require_values() | {sympy.Symbol("S0"): 999, sympy.Symbol("I0"): 1}
-    assert float(found.relations.peak.xreplace(numbers)) == pytest.approx(infected(500))
+    assert float(found.working.relations.peak.xreplace(numbers)) == pytest.approx(infected(500))
 
 
 def test_flattened_curves_are_those_of_lower_contact_rates():
     model = nc.load("seir")
-    last = analyze_epidemic(model).courses[-1]
+    last = analyze_epidemic(model).flattened[-1]
     lower = analyze_epidemic(model.with_values(beta=str(0.6 * last.contact)))
     assert last.r0 == pytest.approx(lower.r0)
     assert last.peak.value == pytest.approx(lower.peak.value, rel=1e-7)
@@ -155,7 +155,7 @@ def test_an_endemic_level_is_not_a_peak():
 
 def test_below_the_threshold_cases_only_fall():
     found = analyze_epidemic(nc.load("sir").with_values(b="0.2"))
-    assert (found.peak.time, found.herd_immunity, found.courses) == (0, 0, ())
+    assert (found.peak.time, found.herd_immunity, found.flattened) == (0, 0, ())
 
 
 def test_without_recovery_r0_is_infinite():

@@ -51,7 +51,7 @@ def test_assumptions_pick_the_disease_free_state(order, stable):
 
 def test_the_choice_among_disease_free_states_is_a_proviso():
     result = analyze_epidemic(parse(ALLEE))
-    (proviso,) = result.generation.provisos
+    (proviso,) = result.generation.provided
     for point in ({"A": 1, "K": 2}, {"A": 2, "K": 1}):
         assert bool(proviso.subs(point)) == (result.r0_formula.subs(point) == 2)
 

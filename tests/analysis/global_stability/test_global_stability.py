@@ -1,5 +1,7 @@
 """Statements about all trajectories, checked by SciPy and refused where they are false."""
 
+from operator import attrgetter
+
 import numpy as np
 import pytest
 import sympy
@@ -26,10 +28,10 @@ def end_of(model, start, until=600):
 @pytest.mark.parametrize(
     ("text", "route"),
     [
-        ("x' = 3x - 2x^2 - x y; y' = 2y - y^2 - x y", "planar"),
-        ("x' = x (1 - x - y/2); y' = y (1 - y - 3x/2)", "planar"),
-        ("x' = 2x (1 - x/2.8) - x y; y' = -2.5y + 1.2x y", "planar"),
-        ("x' = x (1 - x + y/2); y' = y (1 - y + x/2)", "planar"),
+        ("x' = 3x - 2x^2 - x y; y' = 2y - y^2 - x y", "working.planar"),
+        ("x' = x (1 - x - y/2); y' = y (1 - y - 3x/2)", "working.planar"),
+        ("x' = 2x (1 - x/2.8) - x y; y' = -2.5y + 1.2x y", "working.planar"),
+        ("x' = x (1 - x + y/2); y' = y (1 - y + x/2)", "working.planar"),
         ("x' = x (3 - x - y); y' = y (x - 1 - z); z' = z (2y - 1)", "lyapunov"),
         ("S' = 0.1 - 3S I - S/10; E' = 3S I - 0.6E; I' = 0.5E - 0.4I", "lyapunov"),
         ("S' = 1 - S I - S/10; I' = S I - 2I; R' = 1.9I - R/10", "lyapunov"),
@@ -39,8 +41,8 @@ def end_of(model, start, until=600):
 def test_positive_starts_end_where_the_proof_says(text, route):
     result = proved(text)
     (attraction,) = result.attractions
-    assert getattr(result, route) is not None
-    for start in np.random.default_rng(2).uniform(0.1, 3, (2, len(result.axes))):
+    assert attrgetter(route)(result) is not None
+    for start in np.random.default_rng(2).uniform(0.1, 3, (2, len(result.free))):
         assert end_of(result.model, start) == pytest.approx(attraction.equilibrium.point, abs=1e-4)
 
 
@@ -48,7 +50,7 @@ def test_the_starts_that_are_covered_leave_out_the_axes():
     result = find_global_stability(load("rabbits-sheep"))
     assert result.attractions[0].starts == (x > 0, y > 0)
     assert result.settles == (x >= 0, y >= 0)
-    assert result.confinement.corner == (sympy.Rational(3, 2), 2)
+    assert result.bounded.corner == (sympy.Rational(3, 2), 2)
 
 
 def test_a_lyapunov_function_has_the_rate_that_is_claimed():
@@ -65,23 +67,23 @@ def test_a_lyapunov_function_has_the_rate_that_is_claimed():
 def test_a_bistable_model_settles_with_no_single_limit(text):
     result = proved(text)
     assert result.settles is not None and not result.attractions
-    assert len(result.planar.sinks) == 2
+    assert len(result.working.planar.sinks) == 2
 
 
 def test_an_epidemic_with_waning_immunity_is_planar_on_its_level_set():
     result = find_global_stability(load("sirs"))
-    assert len(result.axes) == 2 and result.attractions[0].equilibrium.state["I"] > 0
+    assert len(result.free) == 2 and result.attractions[0].equilibrium.state["I"] > 0
 
 
 def test_boundedness_holds_for_all_parameters():
     result = proved("S' = L - b S I - m S; I' = b S I - (g + m) I")
-    assert result.confinement.bound == sympy.Symbol("L") / sympy.Symbol("m")
+    assert result.bounded.bound == sympy.Symbol("L") / sympy.Symbol("m")
     assert result.evidence == "undecided"
 
 
 def test_the_lorenz_ball_is_entered_everywhere_on_its_surface():
     model = load("lorenz")
-    found = find_global_stability(model).confinement
+    found = find_global_stability(model).bounded
     directions = np.random.default_rng(3).normal(size=(3, 2000))
     center = sympy.solve([found.function.diff(v) for v in model.variables])
     points = float(found.bound) ** 0.5 * directions / np.linalg.norm(directions, axis=0)
@@ -105,7 +107,7 @@ def test_the_lorenz_ball_is_entered_everywhere_on_its_surface():
 )
 def test_nothing_is_proved_where_some_start_escapes(text):
     result = proved(text)
-    assert result.confinement is None and result.evidence == "undecided"
+    assert result.bounded is None and result.evidence == "undecided"
 
 
 def test_a_heteroclinic_loop_on_the_boundary_stops_the_proof():
@@ -115,7 +117,7 @@ def test_a_heteroclinic_loop_on_the_boundary_stops_the_proof():
         "z' = z (n (x - 2y) + m); x(0) = 0.5; y(0) = 0.3; z(0) = 0.2"
     )
     result = find_global_stability(model)
-    assert result.no_cycles is not None and result.confinement is not None
+    assert result.working.no_cycles is not None and result.bounded is not None
     assert result.settles is None and not result.attractions
 
 
@@ -162,7 +164,7 @@ def test_a_spent_budget_claims_nothing():
 )
 def test_an_oscillator_is_confined(text):
     result = proved(text)
-    found = result.confinement
+    found = result.bounded
     height = sympy.lambdify([x, y], found.function)
     for start in ([0.001, 30], [4, 0.001]):
         assert height(*end_of(result.model, start, until=40)) <= found.bound

@@ -16,7 +16,7 @@ def test_a_parameter_that_may_be_zero_is_covered(limit, holds):
     # With a = 0 the first model has closed orbits, and the second grows without bound.
     cycles = find_cycles(parse(f"x' = y; y' = -x - a y; assume {limit}"))
     growth = find_global_stability(parse(f"x' = x (1 - a x); y' = y (1 - y); assume {limit}"))
-    assert (cycles.ruled_out is not None) == (growth.confinement is not None) == holds
+    assert (cycles.ruled_out is not None) == (growth.bounded is not None) == holds
 
 
 def test_nothing_is_proved_of_a_level_set_with_no_inside():

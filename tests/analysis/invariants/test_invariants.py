@@ -55,8 +55,8 @@ def test_logarithms_take_absolute_values_where_states_may_be_negative():
 
 def test_sir_reduces_to_two_states():
     found = find_invariants(nc.load("sir"))
-    assert found.reduction.model.states == ("S", "I")
-    assert found.reduction.eliminated == {"R": found.model.formula("N - S - I")}
+    assert found.reduced.model.states == ("S", "I")
+    assert found.reduced.eliminated == {"R": found.model.formula("N - S - I")}
     assert found.complete == "proved"
 
 

@@ -11,6 +11,7 @@ from nullcline.analysis.basins.lines import invariant_line
 from nullcline.analysis.basins.results import (
     ESCAPED,
     UNRESOLVED,
+    Basins,
     Boundary,
     Labels,
     Split,
@@ -95,10 +96,11 @@ def find_stretches(labels: Labels, box: Box, rests: Points) -> tuple[Stretch, ..
     return tuple(Stretch(low, high, label) for low, high, label in found if high > low)
 
 
-def find_split(labels: Labels, axes: tuple[str, ...]) -> Split | None:
+def find_split(basins: Basins) -> Split | None:
     """The axis along which one of just two basins always comes first, the vertical one if both."""
+    labels, axes = basins.labels, basins.axes
     present = [label for label in range(ESCAPED, labels.max() + 1) if (labels == label).any()]
-    if len(present) != 2 or (labels == UNRESOLVED).mean() > 0.01:
+    if len(axes) != 2 or len(present) != 2 or (labels == UNRESOLVED).mean() > 0.01:
         return None
     for axis in (1, 0):
         for lower, upper in (present, present[::-1]):

@@ -10,9 +10,10 @@ import sympy
 from numpy.typing import NDArray
 
 from nullcline.analysis.chaos.results import Behavior
-from nullcline.analysis.curves import Box, Points, View
+from nullcline.analysis.curves import Points, View
 from nullcline.analysis.equilibria import Continuum, Equilibria, Equilibrium
 from nullcline.analysis.separatrices import Separatrix
+from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
 Labels: TypeAlias = NDArray[np.int16]
@@ -44,6 +45,8 @@ class Attractor:
     period: float | None = None
     behavior: Behavior | None = None
     """For one of the kind `other`: chaotic or quasiperiodic."""
+    state: Mapping[str, float] | None = None
+    """The equilibrium itself, or a point on any other attractor but a continuum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +69,11 @@ class Boundary:
 
 @dataclass(frozen=True)
 class Stretch:
-    """An interval of starts of one state, all with one label."""
+    """An interval of starts of one state, all with the label `basin`."""
 
     low: float
     high: float
-    label: int
+    basin: int
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ class Basins:
 
     `labels` has a dimension for each name in `axes`, and holds for each cell an index into
     `attractors`, or -1 if it escaped, -2 if it is unresolved and -3 if it is outside the domain.
-    `fixed` holds the other free states of a slice. `stretches` are given for one free state.
+    `fixed` holds the other free states of a slice. `intervals` are given for one free state.
     """
 
     equilibria: Equilibria
@@ -101,8 +104,7 @@ class Basins:
     unresolved: float
     separatrices: tuple[Boundary, ...] = ()
     unstable_cycles: tuple[Points, ...] = ()
-    stretches: tuple[Stretch, ...] = ()
-    split: Split | None = None
+    intervals: tuple[Stretch, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property
@@ -110,12 +112,5 @@ class Basins:
         return self.equilibria.model
 
     @property
-    def box(self) -> Box:
-        """The view of the axes."""
-        return Box.of(self.view, self.axes)
-
-    def state(self, attractor: Attractor) -> dict[str, float] | None:
-        """The equilibrium itself, or a point on any other attractor but a continuum."""
-        if attractor.kind is AttractorKind.CONTINUUM:
-            return None
-        return dict(zip(self.model.states, attractor.points[0].tolist(), strict=True))
+    def evidence(self) -> Evidence:
+        return Evidence.NUMERICAL if self.unresolved < 1 else Evidence.UNDECIDED

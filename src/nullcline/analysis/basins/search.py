@@ -11,7 +11,6 @@ from nullcline.algebra.budget import remaining, share, time_limit
 from nullcline.analysis.basins.boundaries import (
     find_boundaries,
     find_dividing_cycles,
-    find_split,
     find_stretches,
     is_divided,
 )
@@ -107,7 +106,7 @@ def basins_of(
             notes += _reasons(sorter)
         found = Basins(equilibria, plane.axes, view, plane.fixed, labels, (), 0, 0, notes=notes)
         if len(chart.axes) == 1:
-            found = replace(found, stretches=find_stretches(labels, box, sorter.scout.rests))
+            found = replace(found, intervals=find_stretches(labels, box, sorter.scout.rests))
         elif len(chart.axes) == 2:
             found = replace(found, separatrices=find_boundaries(sorter))
             has_cycles = any(attractor.period for attractor in sorter.attractors)
@@ -162,9 +161,9 @@ def _counted(found: Basins, sorter: Sorter) -> Basins:
     """The map with its shares, and without the attractors that have no part in it."""
     attractors, chart = sorter.attractors, sorter.scout.chart
     weights = np.bincount(found.labels.ravel() - OUTSIDE, minlength=len(attractors) - OUTSIDE)
-    if found.stretches:
-        indices = [stretch.label - OUTSIDE for stretch in found.stretches]
-        widths = [stretch.high - stretch.low for stretch in found.stretches]
+    if found.intervals:
+        indices = [stretch.basin - OUTSIDE for stretch in found.intervals]
+        widths = [stretch.high - stretch.low for stretch in found.intervals]
         weights = np.bincount(indices, widths, minlength=len(weights))
     shares = dict(enumerate((weights / weights[1:].sum()).tolist(), start=OUTSIDE))
     divided = {label for boundary in found.separatrices for label in boundary.between}
@@ -173,6 +172,12 @@ def _counted(found: Basins, sorter: Sorter) -> Basins:
         is_point = attractor.kind is AttractorKind.EQUILIBRIUM and not found.fixed
         in_view = is_point and bool(sorter.scout.box.holds(chart.project(attractor.points[0])))
         return shares[label] > 0 or in_view or label in divided
+
+    def described(label: int) -> Attractor:
+        attractor, state = attractors[label], None
+        if attractor.kind is not AttractorKind.CONTINUUM:
+            state = dict(zip(chart.model.states, attractor.points[0].tolist(), strict=True))
+        return replace(attractor, fraction=shares[label], state=state)
 
     kept = [label for label, attractor in enumerate(attractors) if matters(label, attractor)]
     kept.sort(key=lambda label: list(AttractorKind).index(attractors[label].kind))
@@ -184,13 +189,12 @@ def _counted(found: Basins, sorter: Sorter) -> Basins:
     return replace(
         found,
         labels=labels,
-        attractors=tuple(replace(attractors[label], fraction=shares[label]) for label in kept),
+        attractors=tuple(map(described, kept)),
         escaped=shares[ESCAPED],
         unresolved=shares[UNRESOLVED],
         separatrices=tuple(
             replace(b, between=(int(table[b.between[0]]), int(table[b.between[1]])))
             for b in found.separatrices
         ),
-        stretches=tuple(replace(s, label=int(table[s.label])) for s in found.stretches),
-        split=find_split(labels, found.axes) if labels.ndim == 2 else None,
+        intervals=tuple(replace(s, basin=int(table[s.basin])) for s in found.intervals),
     )

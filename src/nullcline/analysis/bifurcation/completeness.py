@@ -45,7 +45,7 @@ def _crossing(branches: Sequence[Branch], census: Census) -> list[Branch]:
 
 def _nearest(field: Field, branch: Branch, census: Census) -> int:
     """Which of a census's equilibria a branch passes through."""
-    state = [np.interp(census.value, branch.values, branch.low[:, k]) for k in field.columns]
+    state = [np.interp(census.value, branch.values, branch.min[:, k]) for k in field.columns]
     gaps = np.abs(census.states - state) / (np.abs(state) + field.scale)
     return int(gaps.max(axis=1).argmin())
 

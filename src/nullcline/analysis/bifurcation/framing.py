@@ -20,7 +20,7 @@ def frame_states(
     An orbit diagram is framed around its peaks.
     """
     rows = [np.array([list(point.state.values())]) for point in points]
-    rows += [_bulk(branch, side) for branch in branches for side in (branch.low, branch.high)]
+    rows += [_bulk(branch, side) for branch in branches for side in (branch.min, branch.max)]
     table = np.vstack([np.empty((0, len(model.states))), *rows])
     view = {}
     for name, column in zip(model.states, table.T, strict=True):

@@ -20,6 +20,7 @@ from nullcline.analysis.bifurcation.results import (
     Diagram,
     Event,
     Limit,
+    Working,
 )
 from nullcline.analysis.bifurcation.seeds import scaled_to, searched
 from nullcline.analysis.bifurcation.steady import (
@@ -73,14 +74,12 @@ def line_diagram(
     borders = exact.borders if exact and complete is Evidence.PROVED else ()
     return Diagram(
         model,
-        field.names[0],
-        (float(span.low), float(span.high)),
+        {field.names[0]: (float(span.low), float(span.high))},
         tuple(branches),
         tuple(points),
         complete,
-        setting.domain,
         frame_states(model, branches, points, peaks),
-        tuple(dict.fromkeys(border.polynomial for border in borders)),
+        Working(setting.domain, tuple(dict.fromkeys(border.polynomial for border in borders))),
         peaks,
         tuple(dict.fromkeys(notes)),
     )

@@ -62,7 +62,7 @@ def _turn(field: Field, branches: Sequence[Branch]) -> float:
 
 
 def _point(field: Field, branch: Branch, index: int) -> Array:
-    return np.append(branch.high[index, field.columns], branch.values[index])
+    return np.append(branch.max[index, field.columns], branch.values[index])
 
 
 def _start(field: Field, branches: Sequence[Branch], value: Array) -> Array:
@@ -75,9 +75,7 @@ def _start(field: Field, branches: Sequence[Branch], value: Array) -> Array:
     here = [b for b in branches if b.periods is None and b.values[0] <= value[0] <= b.values[-1]]
     if not here:
         return 0.1 * field.scale
-    branch = min(
-        here, key=lambda b: (-b.high.any(axis=0).sum(), -b.unstable, np.abs(b.high).mean())
-    )
+    branch = min(here, key=lambda b: (-b.max.any(axis=0).sum(), -b.unstable, np.abs(b.max).mean()))
     states = _point(field, branch, int(np.abs(branch.values - value[0]).argmin()))[:-1]
     return np.asarray(
         states + 0.05 * (np.abs(states) + 0.1 * field.scale) / np.arange(1, field.size + 1)

@@ -10,7 +10,14 @@ from nullcline.analysis.bifurcation.curves import cut_curve, lies_on, trace_curv
 from nullcline.analysis.bifurcation.field import Field
 from nullcline.analysis.bifurcation.local import same_place, special_point
 from nullcline.analysis.bifurcation.marks import Mark
-from nullcline.analysis.bifurcation.results import NO_TIME, Event, Limit, PlaneDiagram, Zone
+from nullcline.analysis.bifurcation.results import (
+    NO_TIME,
+    Event,
+    Limit,
+    PlaneDiagram,
+    Working,
+    Zone,
+)
 from nullcline.analysis.bifurcation.seeds import scaled_to, searched
 from nullcline.analysis.bifurcation.steady import special_points, trace_sampled
 from nullcline.analysis.bifurcation.zones import map_zones
@@ -61,7 +68,7 @@ def plane_diagram(field: Field, announce: Callable[[str], None]) -> PlaneDiagram
         zones,
         grid,
         complete,
-        field.setting.domain,
+        Working(field.setting.domain),
         tuple(notes),
     )
 

@@ -67,7 +67,7 @@ class Bifurcation:
 
     For a bifurcation of cycles, `state` is a point on the cycle and `range` is the cycle's extent.
     For a homoclinic or heteroclinic orbit, `state` is a saddle on it. At a Hopf point, `period` is
-    that of the cycle being born, and `coefficient` is the first Lyapunov coefficient.
+    that of the cycle being born, and `lyapunov_coefficient` is the first one.
     """
 
     kind: Event
@@ -75,7 +75,7 @@ class Bifurcation:
     state: Mapping[str, float]
     exact: sympy.Expr | None = None
     criticality: Criticality | None = None
-    coefficient: float | None = None
+    lyapunov_coefficient: float | None = None
     period: float | None = None
     range: Mapping[str, tuple[float, float]] | None = None
 
@@ -93,14 +93,14 @@ class Bifurcation:
 class Branch:
     """Equilibria or cycles of one stability, from one special point or limit to the next.
 
-    `low` and `high` have a row for each of `values` and a column for each state. They are the
+    `min` and `max` have a row for each of `values` and a column for each state. They are the
     extremes of a cycle, and equal for an equilibrium, which has no `periods`. `unstable` counts the
     unstable directions, and `ends` says why the branch stops at its first and its last value.
     """
 
     values: Array
-    low: Array
-    high: Array
+    min: Array
+    max: Array
     stability: Stability
     unstable: int
     ends: tuple[End, End]
@@ -119,27 +119,37 @@ class Peaks:
     heights: Array
 
 
+@dataclass(frozen=True)
+class Working:
+    """Where states may lie, and the exact polynomials in the parameter that a proof used."""
+
+    domain: Domain
+    borders: tuple[sympy.Expr, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Diagram:
     """The bifurcation diagram in one parameter.
 
     `complete` says how sure it is that no branch of isolated equilibria is missing. Cycles are
-    only ever found. `borders` are the exact polynomials in the parameter that the proof used.
-    `view` has a range for each state that holds what matters. In `model`, the parameter has no
-    value.
+    only ever found. `view` has a range for each state that holds what matters. In `model`, the
+    parameter has no value.
     """
 
     model: Model
-    parameter: str
-    span: tuple[float, float]
+    vary: Mapping[str, tuple[float, float]]
     branches: tuple[Branch, ...]
     points: tuple[Bifurcation, ...]
     complete: Evidence
-    domain: Domain
     view: Mapping[str, tuple[float, float]]
-    borders: tuple[sympy.Expr, ...] = ()
+    working: Working
     orbits: Mapping[str, Peaks] | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def parameter(self) -> str:
+        """The one name in `vary`."""
+        return next(iter(self.vary))
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,11 +184,11 @@ class PlaneDiagram:
     """
 
     model: Model
-    spans: Mapping[str, tuple[float, float]]
+    vary: Mapping[str, tuple[float, float]]
     branches: tuple[Curve, ...]
     points: tuple[Bifurcation, ...]
     regimes: tuple[Zone, ...]
     map: NDArray[np.int_] | None
     complete: Evidence
-    domain: Domain
+    working: Working
     notes: tuple[str, ...] = ()

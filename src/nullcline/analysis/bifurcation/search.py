@@ -21,16 +21,26 @@ def bifurcate(
     cycles: bool = True,
     orbits: bool = False,
     budget: float | None = None,
-    progress: Callable[[str], None] | None = None,
 ) -> Diagram | PlaneDiagram:
     """The bifurcation diagram of a model over ranges such as {"K": "0.5..6"} or {"K": (0.5, 6)}.
 
     One parameter gives the branches of equilibria, those of cycles unless `cycles` is false, and
     the orbit diagram if `orbits` is true. Two give the curves of bifurcations of equilibria and
     the regimes between them. After `budget` seconds, the diagram holds what has been found and
-    says so. `progress` is called now and then with a few words on the work in hand.
+    says so.
     """
-    announce = progress or (lambda _: None)
+    return announced_diagram(model, vary, cycles, orbits, budget, lambda _: None)
+
+
+def announced_diagram(
+    model: Model,
+    vary: Ranges,
+    cycles: bool,
+    orbits: bool,
+    budget: float | None,
+    announce: Callable[[str], None],
+) -> Diagram | PlaneDiagram:
+    """`bifurcate`, which calls `announce` now and then with a few words on the work in hand."""
     with time_limit(budget), np.errstate(all="ignore"):
         setting, spans = read_request(model, vary)
         ends = {name: (float(span.low), float(span.high)) for name, span in spans.items()}

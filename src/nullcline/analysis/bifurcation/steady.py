@@ -107,7 +107,7 @@ def pieces(field: Field, traced: list[list[Mark]]) -> list[Branch]:
         points = np.array([mark.point for mark in part])
         if not (Limit.CORNER in ends and same_place(field, points[0], points[-1], 1e-6)):
             found.append(_branch(field, points, ends))
-    return sorted(found, key=lambda b: (b.high.any(axis=0).sum(), b.values[0], b.high.mean()))
+    return sorted(found, key=lambda b: (b.max.any(axis=0).sum(), b.values[0], b.max.mean()))
 
 
 def _branch(field: Field, points: Array, ends: tuple[End, End]) -> Branch:

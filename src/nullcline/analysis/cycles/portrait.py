@@ -30,22 +30,23 @@ def whole_portrait(cycles: Cycles) -> PhasePortrait:
     """The model's portrait, in a view that holds every limit cycle unless the model sets one."""
     model = cycles.model
     if len(cycles):
-        chart = Chart(model, cycles.equilibria)
+        chart = Chart(model, cycles.working.equilibria)
         model = model.with_view(_holding(chart, cycles).view(chart.axes))
-    return with_cycles(phase_portrait(model, cycles.equilibria), cycles)
+    return with_cycles(phase_portrait(model, cycles.working.equilibria), cycles)
 
 
 def ring_portrait(cycles: Cycles) -> PhasePortrait:
     """Planar cycles and equilibria alone. The field is the flow on the trapping regions' edges."""
-    chart = Chart(cycles.model, cycles.equilibria)
+    chart = Chart(cycles.model, cycles.working.equilibria)
     box = _holding(chart, cycles)
-    edges = [edge for cycle in cycles if cycle.trap for edge in cycle.trap.outlines()]
+    rings = (cycle.trapping_region for cycle in cycles)
+    edges = [edge for ring in rings if ring for edge in ring.outlines()]
     spaced = (box.resample(edge, _ARROW_SPACING)[1:] for edge in edges)
     points = np.vstack([np.empty((0, 2)), *spaced])
     points = points[box.holds(points)]
     markers = tuple(
         Marker(equilibrium, number, chart.project(equilibrium.point))
-        for number, equilibrium in enumerate(cycles.equilibria or (), start=1)
+        for number, equilibrium in enumerate(cycles.working.equilibria or (), start=1)
         if equilibrium.feasible and box.holds(chart.project(equilibrium.point))
     )
     field = Field(points, chart.rates(points))
@@ -54,9 +55,10 @@ def ring_portrait(cycles: Cycles) -> PhasePortrait:
 
 
 def _holding(chart: Chart, cycles: Cycles) -> Box:
-    box = Box.of(cycles.view or frame_chart(chart, cycles.equilibria), chart.axes)
+    box = Box.of(cycles.working.view or frame_chart(chart, cycles.working.equilibria), chart.axes)
     for cycle in cycles:
-        points = cycle.trap.outlines()[1] if cycle.trap else chart.project(cycle.points)
+        ring = cycle.trapping_region
+        points = ring.outlines()[1] if ring else chart.project(cycle.points)
         if not box.holds(points).all():
             own = Box(points.min(axis=0), points.max(axis=0)).padded(0.05)
             box = tidy_box(chart, Box(np.minimum(box.low, own.low), np.maximum(box.high, own.high)))

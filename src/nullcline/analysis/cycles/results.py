@@ -46,7 +46,7 @@ class LimitCycle:
     """An isolated periodic orbit. `points` holds all the states at the times `t`, once around.
 
     `multipliers` are Floquet's, largest first, without the 1 along the flow. The evidence is
-    `proved` if `trap` shows that a cycle exists there; the numbers are floating point either way.
+    `proved` if `trapping_region` shows that a cycle exists; the numbers are floating point anyway.
     """
 
     period: float
@@ -55,11 +55,11 @@ class LimitCycle:
     range: Mapping[str, tuple[float, float]]
     t: Points
     points: Points
-    trap: TrappingRegion | None = None
+    trapping_region: TrappingRegion | None = None
 
     @property
     def evidence(self) -> Evidence:
-        return Evidence.NUMERICAL if self.trap is None else Evidence.PROVED
+        return Evidence.NUMERICAL if self.trapping_region is None else Evidence.PROVED
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,21 +115,27 @@ class NoCycles:
 
 
 @dataclass(frozen=True, eq=False)
+class Working:
+    """Where the search took place. It was densest in `view`, which is None if there was none."""
+
+    level: Level | None
+    equilibria: Equilibria | None
+    view: View | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Cycles:
     """The closed orbits found, or the proof that there are none. Iterating gives the limit cycles.
 
-    `axes` are the states that `level` leaves free. `view` is where the search was densest; it and
-    `equilibria` are None if there was no search.
+    `free` are the states that conservation laws do not fix.
     """
 
     model: Model
-    axes: tuple[str, ...]
-    level: Level | None = None
+    free: tuple[str, ...]
+    working: Working
     cycles: tuple[LimitCycle, ...] = ()
     families: tuple[Family, ...] = ()
     ruled_out: NoCycles | None = None
-    equilibria: Equilibria | None = None
-    view: View | None = None
     notes: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[LimitCycle]:

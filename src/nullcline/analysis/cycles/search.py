@@ -16,7 +16,7 @@ from nullcline.analysis.cycles.annulus import propose_rings
 from nullcline.analysis.cycles.exclusion import exclude_cycles, interior, rational_sink
 from nullcline.analysis.cycles.numerical import closed_orbits
 from nullcline.analysis.cycles.region import Region
-from nullcline.analysis.cycles.results import Cycles, Family, LimitCycle, NoCycles
+from nullcline.analysis.cycles.results import Cycles, Family, LimitCycle, NoCycles, Working
 from nullcline.analysis.cycles.trapping import verify_ring
 from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria import Equilibria, Stability, find_equilibria
@@ -55,7 +55,7 @@ def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None 
         level = _general_level(model) if equilibria is None else equilibria.working.level
         domain = find_domain(model) if equilibria is None else equilibria.working.domain
         region = interior(model, domain, level)
-        result = Cycles(model, level.free if level else model.states, level, equilibria=equilibria)
+        result = Cycles(model, level.free if level else model.states, Working(level, equilibria))
         if proof := _proof(region, equilibria, thorough=equilibria is None):
             return replace(result, ruled_out=proof)
         if equilibria is None:
@@ -105,7 +105,13 @@ def _search(result: Cycles, equilibria: Equilibria, region: Region, view: View |
     ]
     cycles.sort(key=lambda cycle: np.ptp(cycle.points, axis=0).tolist())
     families = tuple(family for family in found if isinstance(family, Family))
-    return replace(result, cycles=tuple(cycles), families=families, view=view, notes=notes)
+    return replace(
+        result,
+        cycles=tuple(cycles),
+        families=families,
+        working=replace(result.working, view=view),
+        notes=notes,
+    )
 
 
 def _trapped(chart: Chart, region: Region, cycle: LimitCycle, avoid: list[Points]) -> LimitCycle:
@@ -116,5 +122,5 @@ def _trapped(chart: Chart, region: Region, cycle: LimitCycle, avoid: list[Points
                 if verify_ring(
                     region.rates, region.variables, ring, chart.project(cycle.points[0])
                 ):
-                    return replace(cycle, trap=ring)
+                    return replace(cycle, trapping_region=ring)
     return cycle

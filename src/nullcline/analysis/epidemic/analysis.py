@@ -25,7 +25,7 @@ from nullcline.analysis.epidemic.compartments import (
 from nullcline.analysis.epidemic.consequences import with_consequences
 from nullcline.analysis.epidemic.disease_free import DiseaseFree, disease_free
 from nullcline.analysis.epidemic.generation import next_generation
-from nullcline.analysis.epidemic.results import Epidemic, Generation
+from nullcline.analysis.epidemic.results import Epidemic, Generation, Working
 from nullcline.analysis.terms import terms
 from nullcline.analysis.totals import check_totals
 from nullcline.model.errors import InputError, listing
@@ -123,8 +123,8 @@ def _read(
             refusals.append(refusal)
             continue
         if parts.susceptible or generation.matrix is not None:
-            provisos = [*generation.provisos, *healthy.provisos, *starmap(sympy.Eq, fixed.items())]
-            generation = replace(generation, provisos=tuple(dict.fromkeys(provisos)))
+            provisos = [*generation.provided, *healthy.provisos, *starmap(sympy.Eq, fixed.items())]
+            generation = replace(generation, provided=tuple(dict.fromkeys(provisos)))
             return _epidemic(model, parts, healthy, generation), parts
     if refusals:
         raise refusals[0]
@@ -208,10 +208,10 @@ def _epidemic(
         tuple(map(str, parts.susceptible)),
         _cases(model, parts, generation),
         {x.name: new for x, new in parts.new.items()},
-        {x.name: _remainder(new - rates[x]) for x, new in parts.new.items()},
         {x.name: value for x, value in healthy.state.items()},
         healthy.totals,
         generation,
+        Working({x.name: _remainder(new - rates[x]) for x, new in parts.new.items()}),
         notes=(_UNSTABLE,) * healthy.unstable + (_RIVALS,) * healthy.rivals,
     )
 

@@ -23,7 +23,7 @@ def with_consequences(found: Epidemic, parts: Compartments) -> Epidemic:
     try:
         with suppress(OutOfTime), share(0.3):
             relations = find_relations(model, parts, state, found.totals, found.generation)
-            found = replace(found, relations=relations)
+            found = replace(found, working=replace(found.working, relations=relations))
         start = None if model.missing else _start(found, parts)
         if start is None:
             needs = "values and a start" if model.missing else "a start with someone infected"
@@ -39,7 +39,7 @@ def with_consequences(found: Epidemic, parts: Compartments) -> Epidemic:
         else:
             found = _ended(found, parts, start, history.final)
         if found.r0 is not None and found.r0 > 1 and (not found.peak or found.peak.time > 0):
-            found = replace(found, courses=outbreak.courses(history, found.r0))
+            found = replace(found, flattened=outbreak.courses(history, found.r0))
     except OutOfTime:
         return _noted(found, "The time budget ended before the runs did.")
     return found

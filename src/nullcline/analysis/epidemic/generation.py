@@ -81,7 +81,7 @@ def _generation(new: sympy.Matrix, other: sympy.Matrix, model: Model) -> Generat
         # A rate of zero closes a way out, though it may cancel from the formula for R₀.
         found = _generation(new.xreplace(values), other.xreplace(values), model)
         fixed = (sympy.Eq(p, value) for p, value in values.items() if other.has(p))
-        return replace(found, provisos=(*found.provisos, *fixed))
+        return replace(found, provided=(*found.provided, *fixed))
     matrix = sympy.ImmutableMatrix((new * inverse).applyfunc(_tidy))
     radius, steps = _radius(matrix)
     if radius is not None and (number := radius.xreplace(values)).is_number and number.is_real:

@@ -18,7 +18,7 @@ class Generation:
 
     `transmission` (F) and `transition` (V) are the Jacobians of the new infections and of the other
     flows at the disease-free state, and `matrix` is F V⁻¹, or None if the infected never leave.
-    `radius` is its spectral radius where each of `provisos` holds; `value` is that as a number.
+    `radius` is its spectral radius where each of `provided` holds; `value` is that as a number.
     Infection needs `steps` generations to return to its own class: two for host and vector.
     """
 
@@ -27,7 +27,7 @@ class Generation:
     matrix: sympy.ImmutableMatrix | None
     radius: sympy.Expr | None
     value: float | None
-    provisos: tuple[sympy.Basic, ...] = ()
+    provided: tuple[sympy.Basic, ...] = ()
     steps: int = 1
 
 
@@ -68,6 +68,14 @@ class Relations:
     """Whether the threshold is the disease-free S over R₀, so that z = 1 − exp(−R₀ z)."""
 
 
+@dataclass(frozen=True)
+class Working:
+    """The flows out of each infected state other than new infections, and the first integral."""
+
+    transitions: Mapping[str, sympy.Expr]
+    relations: Relations | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Epidemic:
     """An epidemic model's reproduction number, and what follows from it.
@@ -75,7 +83,7 @@ class Epidemic:
     `peak` is that of the sum of the `cases` states; it is None where they only rise. `final` is the
     state in the long run, and `effective` is the reproduction number at the start. These are
     numerical, and need values and a start. `coverage` is the fraction to vaccinate at `efficacy`;
-    above 1, vaccination alone is not enough.
+    above 1, vaccination alone is not enough. `flattened` has the courses with fewer contacts.
     """
 
     model: Model
@@ -83,18 +91,17 @@ class Epidemic:
     susceptible: tuple[str, ...]
     cases: tuple[str, ...]
     new_infections: Mapping[str, sympy.Expr]
-    transitions: Mapping[str, sympy.Expr]
     disease_free: Mapping[str, sympy.Expr]
     totals: tuple[Total, ...]
     generation: Generation
+    working: Working
     efficacy: float = 1.0
-    relations: Relations | None = None
     effective: float | None = None
     peak: Peak | None = None
     final: Mapping[str, float] | None = None
     endemic: bool | None = None
     attack_rate: float | None = None
-    courses: tuple[Course, ...] = ()
+    flattened: tuple[Course, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property

@@ -81,23 +81,29 @@ class PlanarArgument:
 
 
 @dataclass(frozen=True, eq=False)
+class Working:
+    """What the proofs build on. `no_cycles` is what `find_cycles` proved."""
+
+    equilibria: Equilibria | None
+    no_cycles: NoCycles | None
+    planar: PlanarArgument | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class GlobalStability:
     """The proved statements about all trajectories. What is None or empty is not decided.
 
     Every trajectory that starts where `settles` holds tends to an equilibrium, and `attractions`
-    says to which. The proof is `planar`, `lyapunov` or `monotone`, or with one free state the
-    rate's sign.
+    says to which. The proof is `lyapunov` or `monotone`, or else Poincaré and Bendixson's theorem
+    or, with one `free` state, the rate's sign.
     """
 
     model: Model
-    axes: tuple[str, ...]
-    equilibria: Equilibria | None
-    no_cycles: NoCycles | None = None
-    """What `find_cycles` proved."""
-    confinement: Confinement | None = None
+    free: tuple[str, ...]
+    working: Working
+    bounded: Confinement | None = None
     settles: Conditions | None = None
     attractions: tuple[Attraction, ...] = ()
-    planar: PlanarArgument | None = None
     lyapunov: LyapunovFunction | None = None
     monotone: Mapping[str, int] | None = None
     """States that never fall (1) or never rise (-1), and whose limits fix those of the rest."""

@@ -16,7 +16,7 @@ from nullcline.analysis.equilibria import Equilibria
 from nullcline.analysis.global_stability.confinement import confine
 from nullcline.analysis.global_stability.line import along_line
 from nullcline.analysis.global_stability.plane import in_plane
-from nullcline.analysis.global_stability.results import Attraction, GlobalStability
+from nullcline.analysis.global_stability.results import Attraction, GlobalStability, Working
 from nullcline.analysis.monotone import settling_states
 from nullcline.model.model import Model
 
@@ -39,14 +39,14 @@ def find_global_stability(model: Model, *, budget: float | None = None) -> Globa
 
 def global_stability_given(cycles: Cycles) -> GlobalStability:
     """`find_global_stability` within the enclosing budget, from the result of `find_cycles`."""
-    model, equilibria = cycles.model, cycles.equilibria
-    result = GlobalStability(model, cycles.axes, equilibria, cycles.ruled_out)
+    model, equilibria = cycles.model, cycles.working.equilibria
+    result = GlobalStability(model, cycles.free, Working(equilibria, cycles.ruled_out))
     with time_limit(None), suppress(OutOfTime):
         domain = find_domain(model) if equilibria is None else equilibria.working.domain
         # Assumptions say which states matter, but only a region that the flow keeps will do here.
         positive = model.states if domain.kept else ()
-        region = Region.of(model, cycles.level, positive)
-        if len(cycles.axes) == 1:
+        region = Region.of(model, cycles.working.level, positive)
+        if len(cycles.free) == 1:
             if equilibria is None:
                 return result
             attractions, settles = along_line(region, equilibria)
@@ -54,8 +54,8 @@ def global_stability_given(cycles: Cycles) -> GlobalStability:
             return replace(result, settles=covered, attractions=tuple(attractions))
         if region.closure().is_smooth:
             with suppress(OutOfTime), share(0.5, at_most=_CONFINEMENT_SECONDS):
-                scale = _scale(equilibria, cycles.axes)
-                result = replace(result, confinement=confine(region.closure(), scale))
+                scale = _scale(equilibria, cycles.free)
+                result = replace(result, bounded=confine(region.closure(), scale))
         if equilibria is None or cycles.cycles or cycles.families:
             return result
         with suppress(OutOfTime), share(0.5, at_most=_PROOF_SECONDS):
@@ -63,8 +63,8 @@ def global_stability_given(cycles: Cycles) -> GlobalStability:
         if not result.attractions:
             with suppress(OutOfTime), share(1.0, at_most=_PROOF_SECONDS):
                 result = _by_lasalle(result, equilibria, region)
-        if result.settles is None and result.confinement and (moves := settling_states(equilibria)):
-            result = replace(result, settles=result.confinement.starts, monotone=moves)
+        if result.settles is None and result.bounded and (moves := settling_states(equilibria)):
+            result = replace(result, settles=result.bounded.starts, monotone=moves)
     return result
 
 
@@ -79,23 +79,23 @@ def _by_plane(
     result: GlobalStability, cycles: Cycles, region: Region, positive: tuple[str, ...]
 ) -> GlobalStability:
     model, proof = result.model, cycles.ruled_out
-    if len(result.axes) != 2 or result.confinement is None or result.equilibria is None:
+    if len(result.free) != 2 or result.bounded is None or result.working.equilibria is None:
         return result
     if proof is not None and proof.region != region.conditions:
         proof = exclude_cycles(region, None, thorough=True)
     if proof is None:
         return result
-    faces = {name: Region.of(model, cycles.level, [name]).faces for name in positive}
+    faces = {name: Region.of(model, cycles.working.level, [name]).faces for name in positive}
     moving = {name: found[0] for name, found in faces.items() if found}
-    outcome = in_plane(region, moving, result.equilibria, result.confinement, proof)
+    outcome = in_plane(region, moving, result.working.equilibria, result.bounded, proof)
     if outcome is None:
         return result
     argument, attraction = outcome
     return replace(
         result,
-        settles=result.confinement.starts,
+        settles=result.bounded.starts,
         attractions=(attraction,) if attraction else (),
-        planar=argument,
+        working=replace(result.working, planar=argument),
     )
 
 

@@ -22,8 +22,8 @@ def _level_curves(portrait: PhasePortrait, invariants: Invariants) -> list[Point
     model, box = portrait.model, portrait.box
     level = find_level(model) if len(model.states) > 2 else None
     fixed = dict(level.eliminated) if level else {}
-    if invariants.reduction and set(model.states) < set(invariants.model.states):
-        fixed = dict(invariants.reduction.eliminated)
+    if invariants.reduced and set(model.states) < set(invariants.model.states):
+        fixed = dict(invariants.reduced.eliminated)
     candidates = [each for each in invariants if not fixed or each.kind != "linear"]
     if len(portrait.axes) != 2 or not candidates:
         return []
@@ -63,7 +63,7 @@ def _level_curves(portrait: PhasePortrait, invariants: Invariants) -> list[Point
 
 def planar_model(invariants: Invariants) -> Model | None:
     """The model, or its reduction, whose portrait can show level curves."""
-    model, reduction = invariants.model, invariants.reduction
+    model, reduction = invariants.model, invariants.reduced
     if not invariants or not model.autonomous or model.missing:
         return None
     linear = all(each.kind == "linear" for each in invariants)

@@ -66,7 +66,7 @@ class Invariants:
     model: Model
     invariants: tuple[Invariant, ...]
     complete: Evidence
-    reduction: Reduction | None = None
+    reduced: Reduction | None = None
     solution: Solution | None = None
     notes: tuple[str, ...] = ()
 

@@ -34,14 +34,12 @@ def bifurcate(
 
     The diagram can be written as a figure, a report or a table (.csv).
     """
-    from nullcline.analysis import bifurcation
+    from nullcline.analysis.bifurcation.search import announced_diagram
     from nullcline.formats.ranges import varied
     from nullcline.report.answers.bifurcation import diagram_csv
 
-    with _status() as progress:
-        found = bifurcation.bifurcate(
-            model, varied(vary), cycles=cycles, orbits=orbits, budget=budget, progress=progress
-        )
+    with _status() as announce:
+        found = announced_diagram(model, varied(vary), cycles, orbits, budget, announce)
 
     def figure() -> "Figure":
         from nullcline.figures.bifurcation import bifurcation_figure
@@ -52,13 +50,13 @@ def bifurcate(
 
 
 @contextmanager
-def _status() -> Iterator[Callable[[str], None] | None]:
+def _status() -> Iterator[Callable[[str], None]]:
     """A line on standard error that says what is going on, if that is a terminal."""
     from rich.console import Console
 
     console = Console(stderr=True)
     if not console.is_interactive:
-        yield None
+        yield lambda _: None
         return
     with console.status("Reading the model") as status:
         yield status.update

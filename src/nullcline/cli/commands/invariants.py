@@ -27,8 +27,8 @@ def invariants(model: "Model", destination: Destination, budget: Budget = None) 
         return level_figure(found)
 
     def reduced() -> bytes:
-        if found.reduction is None:
+        if found.reduced is None:
             raise InputError("No linear law reduces this model, so there is no model to write.")
-        return write(found.reduction.model).encode()
+        return write(found.reduced.model).encode()
 
     destination.deliver(found, figure, {".model": reduced})

@@ -34,7 +34,7 @@ def simulate(
 ) -> None:
     """The states over time, as a table (.csv) or a figure (.svg, .png, .pdf)."""
     from nullcline.analysis import simulation
-    from nullcline.report.tables import to_csv
+    from nullcline.formats.tables.writer import write_csv
 
     if samples is None and not destination.paths and not destination.as_json:
         samples = 11
@@ -44,5 +44,5 @@ def simulate(
     destination.deliver(
         run,
         lambda: figures.time_series_figure(run),
-        {".csv": lambda: to_csv({model.time: run.t, **run.values})},
+        {".csv": lambda: write_csv({model.time: run.t, **run.values})},
     )

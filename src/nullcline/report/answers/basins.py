@@ -2,7 +2,6 @@
 
 from nullcline.analysis.basins import Attractor, Basins, Boundary
 from nullcline.analysis.basins.results import ESCAPED, OUTSIDE, UNRESOLVED
-from nullcline.model.evidence import Evidence
 from nullcline.report.answers.encoding import Answer, fields
 
 _CODES = {ESCAPED: "escaped", UNRESOLVED: "unresolved", OUTSIDE: "outside"}
@@ -16,14 +15,14 @@ def _basins(result: Basins) -> Answer:
         "unresolved": result.unresolved,
         "separatrices": [_separatrix(result, boundary) for boundary in result.separatrices],
         "intervals": [
-            {"low": s.low, "high": s.high, "basin": _CODES.get(s.label, s.label)}
-            for s in result.stretches
+            {"low": s.low, "high": s.high, "basin": _CODES.get(s.basin, s.basin)}
+            for s in result.intervals
         ],
         "axes": result.axes,
         "view": {name: result.view[name] for name in result.axes},
         "fixed": result.fixed,
         "resolution": len(result.labels),
-        "evidence": Evidence.NUMERICAL if result.unresolved < 1 else Evidence.UNDECIDED,
+        "evidence": result.evidence,
         "notes": result.notes,
     }
 
@@ -32,7 +31,7 @@ def _attractor(result: Basins, attractor: Attractor) -> Answer:
     columns = zip(result.model.states, attractor.points.T, strict=True)
     return {
         "kind": attractor.kind,
-        "state": result.state(attractor),
+        "state": attractor.state,
         "fraction": attractor.fraction,
         "range": {name: (column.min(), column.max()) for name, column in columns},
         "period": attractor.period,

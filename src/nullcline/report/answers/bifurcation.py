@@ -1,20 +1,18 @@
 """The answer of `bifurcate`, as JSON and as a table."""
 
-import csv
-import io
 from collections.abc import Iterator
 
 from nullcline.analysis.bifurcation import Bifurcation, Branch, Curve, Diagram, PlaneDiagram
+from nullcline.formats.tables.writer import Cell, write_rows
 from nullcline.model.model import Model
 from nullcline.report.answers.encoding import Answer, fields
-from nullcline.report.tables import heading
 
 
 @fields.register
 def _diagram(result: Diagram) -> Answer:
     model, orbits = result.model, result.orbits
     return {
-        "vary": {result.parameter: result.span},
+        "vary": result.vary,
         "branches": [_branch(model, branch) for branch in result.branches],
         "points": [_point(model, point) for point in result.points],
         "complete": result.complete,
@@ -28,7 +26,7 @@ def _diagram(result: Diagram) -> Answer:
 def _plane(result: PlaneDiagram) -> Answer:
     model = result.model
     return {
-        "vary": result.spans,
+        "vary": result.vary,
         "branches": [_curve(result, curve) for curve in result.branches],
         "points": [_point(model, point) for point in result.points],
         "regimes": [vars(zone) for zone in result.regimes],
@@ -38,7 +36,7 @@ def _plane(result: PlaneDiagram) -> Answer:
 
 
 def _branch(model: Model, branch: Branch) -> Answer:
-    low, high = (dict(zip(model.states, s.T, strict=True)) for s in (branch.low, branch.high))
+    low, high = (dict(zip(model.states, s.T, strict=True)) for s in (branch.min, branch.max))
     shape = {"min": low, "max": high, "period": branch.periods}
     return {
         "kind": branch.kind,
@@ -55,7 +53,7 @@ def _curve(result: PlaneDiagram, curve: Curve) -> Answer:
         "kind": curve.kind,
         "criticality": curve.criticality,
         "ends": curve.ends,
-        "values": dict(zip(result.spans, curve.values.T, strict=True)),
+        "values": dict(zip(result.vary, curve.values.T, strict=True)),
         "state": dict(zip(result.model.states, curve.states.T, strict=True)),
     }
 
@@ -67,7 +65,7 @@ def _point(model: Model, point: Bifurcation) -> Answer:
         "exact": None if point.exact is None else model.text(point.exact),
         "state": point.state,
         "criticality": point.criticality,
-        "lyapunov_coefficient": point.coefficient,
+        "lyapunov_coefficient": point.lyapunov_coefficient,
         "period": point.period,
         "range": point.range,
         "evidence": point.evidence,
@@ -76,40 +74,34 @@ def _point(model: Model, point: Bifurcation) -> Answer:
 
 def diagram_csv(result: Diagram | PlaneDiagram) -> bytes:
     """A row for each point of each branch. The first and last say in `end` why it ends there."""
-    text = io.StringIO()
-    rows = _line_rows(result) if isinstance(result, Diagram) else _plane_rows(result)
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()
+    states = result.model.states
+    if isinstance(result, PlaneDiagram):
+        headings = ["branch", "kind", "criticality", "end", *result.vary, *states]
+        return write_rows(headings, _plane_rows(result))
+    extents = [f"{name} {side}" for side in ("min", "max") for name in states]
+    headings = ["branch", "kind", "stability", "end", *result.vary, *extents, "period"]
+    return write_rows(headings, _line_rows(result))
 
 
 def _ends(branch: Branch | Curve) -> list[str]:
     return [branch.ends[0], *[""] * (len(branch.values) - 2), branch.ends[1]]
 
 
-def _line_rows(result: Diagram) -> Iterator[list[object]]:
-    states = result.model.states
-    extents = [heading(f"{name} {side}") for side in ("min", "max") for name in states]
-    yield ["branch", "kind", "stability", "end", heading(result.parameter), *extents, "period"]
+def _line_rows(result: Diagram) -> Iterator[list[Cell]]:
+    size = len(result.model.states)
     for number, branch in enumerate(result.branches, start=1):
         for k, end in enumerate(_ends(branch)):
-            numbers = [branch.values[k], *branch.low[k], *branch.high[k]]
-            period = "" if branch.periods is None else float(branch.periods[k])
-            yield [number, branch.kind, branch.stability, end, *map(float, numbers), period]
+            numbers = [branch.values[k], *branch.min[k], *branch.max[k]]
+            period = "" if branch.periods is None else branch.periods[k]
+            yield [number, branch.kind, branch.stability, end, *numbers, period]
     for index, peaks in enumerate((result.orbits or {}).values()):
         for value, height in zip(peaks.values.tolist(), peaks.heights.tolist(), strict=True):
-            cells = [height if k == len(states) + index else "" for k in range(len(extents))]
+            cells = [height if k == size + index else "" for k in range(2 * size)]
             yield ["", "peak", "", "", value, *cells, ""]
 
 
-def _plane_rows(result: PlaneDiagram) -> Iterator[list[object]]:
-    yield [
-        "branch",
-        "kind",
-        "criticality",
-        "end",
-        *map(heading, [*result.spans, *result.model.states]),
-    ]
+def _plane_rows(result: PlaneDiagram) -> Iterator[list[Cell]]:
     for number, curve in enumerate(result.branches, start=1):
         for k, end in enumerate(_ends(curve)):
             numbers = [*curve.values[k], *curve.states[k]]
-            yield [number, curve.kind, curve.criticality or "", end, *map(float, numbers)]
+            yield [number, curve.kind, curve.criticality or "", end, *numbers]

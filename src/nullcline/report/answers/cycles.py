@@ -12,13 +12,13 @@ def _cycles(result: Cycles) -> Answer:
         "cycles": [_cycle(cycle) for cycle in result],
         "families": [_family(family) for family in result.families],
         "ruled_out": None if proof is None else _no_cycles(result.model, proof),
-        "free": result.axes,
+        "free": result.free,
         "notes": result.notes,
     }
 
 
 def _cycle(cycle: LimitCycle) -> Answer:
-    trap = cycle.trap
+    trap = cycle.trapping_region
     return {
         "period": cycle.period,
         "stability": cycle.stability,

@@ -24,7 +24,7 @@ def _epidemic(result: Epidemic) -> Answer:
             "formula": None if generation.radius is None else model.text(generation.radius),
             "value": result.r0,
             "infinite": generation.matrix is None,
-            "provided": [model.text(proviso) for proviso in generation.provisos],
+            "provided": [model.text(proviso) for proviso in generation.provided],
             "evidence": result.evidence,
         },
         "effective": result.effective,
@@ -36,7 +36,7 @@ def _epidemic(result: Epidemic) -> Answer:
         "attack_rate": result.attack_rate,
         "flattened": [
             {"contact": course.contact, "R0": course.r0, "peak": _peak(course.peak)}
-            for course in result.courses
+            for course in result.flattened
         ],
         "notes": result.notes,
     }

@@ -10,7 +10,7 @@ from nullcline.report.answers.encoding import Answer, fields
 
 @fields.register
 def _global_stability(result: GlobalStability) -> Answer:
-    model, confinement = result.model, result.confinement
+    model, confinement = result.model, result.bounded
 
     def written(conditions: Iterable[sympy.Basic]) -> list[str]:
         return [model.text(condition) for condition in conditions]

@@ -7,7 +7,7 @@ from nullcline.report.answers.encoding import Answer, fields, written
 
 @fields.register
 def _invariants(result: Invariants) -> Answer:
-    model, reduction, solution = result.model, result.reduction, result.solution
+    model, reduction, solution = result.model, result.reduced, result.solution
     return {
         "invariants": [
             {

@@ -25,7 +25,7 @@ def _overview(result: Overview) -> Answer:
     sections = {
         "model": result.model,
         "equilibria": result.equilibria,
-        "portrait": result.portrait or result.nullclines,
+        "portrait": result.working.portrait or result.nullclines,
         "simulate": result.run,
         "epidemic": result.epidemic,
         "cycles": result.cycles,
@@ -37,4 +37,9 @@ def _overview(result: Overview) -> Answer:
         "scale": result.scaling,
     }
     answers = {key: to_json(found) for key, found in sections.items() if found is not None}
-    return {"verdict": verdict_in_words(result), "unfinished": result.unfinished, **answers}
+    return {
+        "verdict": verdict_in_words(result),
+        "unfinished": result.unfinished,
+        "heteroclinic": [saddle.state for saddle in result.heteroclinic],
+        **answers,
+    }

@@ -8,6 +8,7 @@ import sympy
 
 from nullcline.analysis.angles import representatives, turn_lengths, turns
 from nullcline.analysis.basins import Attractor, AttractorKind, Basins, Boundary
+from nullcline.analysis.basins.boundaries import find_split
 from nullcline.analysis.basins.results import ESCAPED, OUTSIDE, UNRESOLVED, Split, Stretch
 from nullcline.analysis.meaning import fate
 from nullcline.model.evidence import Evidence
@@ -48,17 +49,17 @@ _LESS, _MORE = Math(" < ", " < "), Math(" > ", " > ")
 
 def basins_answer(basins: Basins) -> Text:
     """Which starts end where, in a sentence or two."""
-    stretches = [s for s in basins.stretches if s.label != OUTSIDE]
+    stretches = [s for s in basins.intervals if s.basin != OUTSIDE]
     if 1 < len(stretches) <= _MOST_NAMED:
-        clauses = [[_interval(basins, s), " ", _ending(basins, s.label)] for s in stretches]
+        clauses = [[_interval(basins, s), " ", _ending(basins, s.basin)] for s in stretches]
         return [
             "In the view, starts with ",
             clauses[0],
             *(["; those with ", c] for c in clauses[1:]),
             ".",
         ]
-    if basins.split is not None and len(basins.separatrices) == 1:
-        return _two_sides(basins, basins.split, basins.separatrices[0])
+    if len(basins.separatrices) == 1 and (split := find_split(basins)):
+        return _two_sides(basins, split, basins.separatrices[0])
     shares = sorted(_shares(basins).items(), key=lambda item: -item[1])
     where = "slice" if basins.fixed else "view"
     if turn := turns(basins.model):
@@ -154,9 +155,9 @@ def _two_sides(basins: Basins, split: Split, boundary: Boundary) -> Text:
 
 def _interval(basins: Basins, stretch: Stretch) -> Math:
     state = formula(basins.model, basins.axes[0])
-    if stretch is basins.stretches[-1]:
+    if stretch is basins.intervals[-1]:
         return chain(state, _MORE, number(stretch.low))
-    if stretch is basins.stretches[0] and stretch.low != 0:
+    if stretch is basins.intervals[0] and stretch.low != 0:
         return chain(state, _LESS, number(stretch.high))
     return chain(number(stretch.low), _LESS, state, _LESS, number(stretch.high))
 

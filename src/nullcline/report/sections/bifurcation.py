@@ -60,10 +60,10 @@ def _answer(result: Diagram | PlaneDiagram) -> Text:
     model = result.model
     opening: list[Text]
     if isinstance(result, Diagram):
-        low, high = (number(end, 6) for end in result.span)
+        low, high = (number(end, 6) for end in result.vary[result.parameter])
         opening = ["As ", formula(model, result.parameter), " goes from ", low, " to ", high, ", "]
     else:
-        opening = ["In the plane of ", series(formula(model, name) for name in result.spans), ", "]
+        opening = ["In the plane of ", series(formula(model, name) for name in result.vary), ", "]
     named = list({_name(p) + _place(model, p).text: p for p in result.points}.values())
     parts: list[Text] = [["a ", _name(point), " at ", _place(model, point)] for point in named]
     if len(named) > _MOST_NAMED:
@@ -94,7 +94,7 @@ def _section(result: Diagram | PlaneDiagram, brief: bool) -> Section:
 @to_document.register
 def _document(result: Diagram | PlaneDiagram, brief: bool = False) -> Document:
     model = result.model
-    setting = None if brief else model_section(model, result.domain)
+    setting = None if brief else model_section(model, result.working.domain)
     lead = [Paragraph(_answer(result))]
     return titled(model, [setting, _section(result, brief)], lead)
 
@@ -190,7 +190,7 @@ def _line(diagram: Diagram, brief: bool) -> list[Block]:
 
 def _has_gap(diagram: Diagram) -> bool:
     calm = [b.values for b in diagram.branches if b.stability is not Stability.UNSTABLE]
-    cuts = sorted({*diagram.span, *(point.value for point in diagram.points)})
+    cuts = sorted({*diagram.vary[diagram.parameter], *(point.value for point in diagram.points)})
     middles = ((low + high) / 2 for low, high in itertools.pairwise(cuts))
     return any(not any(v.min() <= middle <= v.max() for v in calm) for middle in middles)
 
@@ -206,7 +206,7 @@ def _branch(branch: Branch) -> list[Text]:
 def _extent(diagram: Diagram, branch: Branch, state: str) -> Math:
     """The values that a state takes along a branch."""
     index, size = diagram.model.states.index(state), max(map(abs, diagram.view[state]))
-    ends = [branch.low[:, index].min(), branch.high[:, index].max()]
+    ends = [branch.min[:, index].min(), branch.max[:, index].max()]
     if Limit.INFINITY in branch.ends:
         ends = [end * math.inf if abs(end) > 1e3 * size else end for end in ends]
     if CONNECTIONS.intersection(branch.ends):
@@ -220,18 +220,18 @@ def _proof(diagram: Diagram) -> list[Block]:
     check = (
         "an exact count of the equilibria and their unstable directions agrees with the diagram."
     )
-    if not diagram.borders:
+    if not diagram.working.borders:
         return [Paragraph(f"Elimination shows that they change nowhere in the range, and {check}")]
     claim = "Elimination shows that equilibria or their unstable directions can come or go only "
     blocks: list[Block] = [Paragraph([claim, "at finitely many values of ", name, "."])]
-    if all(len(model.text(border)) < 90 for border in diagram.borders):
-        lines = [equation(model, border, sympy.S.Zero) for border in diagram.borders]
+    if all(len(model.text(border)) < 90 for border in diagram.working.borders):
+        lines = [equation(model, border, sympy.S.Zero) for border in diagram.working.borders]
         blocks = [Paragraph([claim, "where"]), Formulas(lines)]
     return [*blocks, Paragraph(f"In each interval between these values, {check}")]
 
 
 def _plane(diagram: PlaneDiagram) -> list[Block]:
-    names = row(formula(diagram.model, name) for name in diagram.spans)
+    names = row(formula(diagram.model, name) for name in diagram.vary)
     blocks: list[Block] = []
     if diagram.branches:
         header: list[Text] = ["Curve", ["From ", names], ["To ", names]]

@@ -42,13 +42,13 @@ def cycles_sentence(result: Cycles) -> Text:
     model, proof = result.model, result.ruled_out
     if proof is not None:
         whatever = ", whatever the parameters" if model.missing else ""
-        opening = "On the level set there" if result.level else "There"
+        opening = "On the level set there" if result.working.level else "There"
         return [f"{opening} is no closed orbit ", where(model, proof.region), whatever, "."]
     if model.missing:
         example = Code(f"--set {model.missing[0]}=1")
         return ["No proof rules out cycles for all parameters. Give values, as in ", example, "."]
     if not result.cycles and not result.families:
-        kind = "closed orbit" if len(result.axes) == 2 else "attracting cycle"
+        kind = "closed orbit" if len(result.free) == 2 else "attracting cycle"
         return f"No {kind} was found, and no proof rules one out."
     text: list[Text] = [_limit_cycles(result)] if result.cycles else []
     if result.families:
@@ -107,7 +107,9 @@ def _distinct(result: Cycles) -> list[Family]:
 
 
 def _center(result: Cycles, family: Family) -> Math:
-    return next(place(result.model, e) for e in result.equilibria or () if e.state == family.center)
+    return next(
+        place(result.model, e) for e in result.working.equilibria or () if e.state == family.center
+    )
 
 
 def cycles_section(result: Cycles, brief: bool = False) -> Section | None:
@@ -123,11 +125,11 @@ def cycles_section(result: Cycles, brief: bool = False) -> Section | None:
 
 def _working(result: Cycles, brief: bool) -> list[Block]:
     model, blocks = result.model, list[Block]()
-    if result.level is not None and result.ruled_out is not None:
-        fixed = series(equation(model, *pair) for pair in result.level.eliminated.items())
+    if result.working.level is not None and result.ruled_out is not None:
+        fixed = series(equation(model, *pair) for pair in result.working.level.eliminated.items())
         blocks.append(Paragraph(["On the level set, ", fixed, "."]))
     if result.ruled_out is not None:
-        blocks += no_cycles_blocks(model, result.axes, result.ruled_out)
+        blocks += no_cycles_blocks(model, result.free, result.ruled_out)
     if result.cycles:
         blocks += [_table(result), *([] if brief else _existence(result))]
     if result.families:
@@ -152,7 +154,7 @@ def _table(result: Cycles) -> Table:
         ]
         for index, cycle in enumerate(result, start=1)
     ]
-    heading = "Multiplier" if len(result.axes) == 2 else "Multipliers"
+    heading = "Multiplier" if len(result.free) == 2 else "Multipliers"
     header: list[Text] = [
         "",
         "Stability",
@@ -182,12 +184,12 @@ def _existence(result: Cycles) -> list[Block]:
     blocks: list[Block] = []
     explained = False
     for index, cycle in enumerate(result, start=1):
-        name, trap = numbered("C", index), cycle.trap
+        name, trap = numbered("C", index), cycle.trapping_region
         if trap is None:
             continue
         sides = len(trap.inner) + len(trap.outer) - 2
         edges = f" lies between two polygons, with {sides:,} edges in all"
-        logs = row(chain(Math(r"\log ", "log "), formula(result.model, n)) for n in result.axes)
+        logs = row(chain(Math(r"\log ", "log "), formula(result.model, n)) for n in result.free)
         text: list[Text] = [name, edges, [", in the plane of ", logs] if trap.logarithmic else ""]
         crosses = "into" if trap.inward else "out of"
         backward = "" if trap.inward else ", with time reversed"
@@ -205,7 +207,7 @@ def _existence(result: Cycles) -> list[Block]:
         blocks.append(Paragraph(text))
         explained = True
     if not explained:
-        searched = "" if len(result.axes) == 2 else " Only attracting cycles were sought."
+        searched = "" if len(result.free) == 2 else " Only attracting cycles were sought."
         method = "Newton's method closed each orbit in floating point, which is no proof."
         return [Paragraph(method + searched)]
     caption = "Trapping regions. Arrows show the flow across their edges."
@@ -239,7 +241,7 @@ def _cycles(result: Cycles, brief: bool = False) -> Document:
     proof, blocks = result.ruled_out, _working(result, brief)
     answer = cycles_sentence(result)
     lead = Paragraph(labeled(answer, proof.evidence) if proof else answer)
-    if not brief and result.cycles and not any(cycle.trap for cycle in result):
+    if not brief and result.cycles and not any(cycle.trapping_region for cycle in result):
         blocks.append(picture("cycles", "The cycles in phase space.", lambda: _figure(result)))
     section = Section("Proof" if proof else "Cycles", blocks) if blocks else None
     return titled(result.model, [section], [lead])

@@ -64,7 +64,7 @@ def epidemic_section(result: Epidemic, brief: bool = False) -> Section:
 
 
 def _threshold(result: Epidemic) -> list[Block]:
-    model, relations, r0 = result.model, result.relations, result.r0
+    model, relations, r0 = result.model, result.working.relations, result.r0
     if result.generation.matrix is None:
         return []
     sentences: list[Text] = ["A few cases in the disease-free state multiply if "]
@@ -79,9 +79,9 @@ def _threshold(result: Epidemic) -> list[Block]:
 
 
 def _flattening(result: Epidemic) -> list[Block]:
-    if not result.courses:
+    if not result.flattened:
         return []
-    heights = [course.peak.value for course in result.courses if course.peak is not None]
+    heights = [course.peak.value for course in result.flattened if course.peak is not None]
     if heights and max(heights) > heights[0]:
         text = (
             "From this start, fewer contacts do not lower the peak: the susceptible build up for "
@@ -92,7 +92,7 @@ def _flattening(result: Epidemic) -> list[Block]:
     blocks: list[Block] = [picture("flatten-the-curve", caption, lambda: _figure(result))]
     rows: list[list[Text]] = [
         [percent(course.contact), number(course.r0), number(peak.value), number(peak.time)]
-        for course in result.courses
+        for course in result.flattened
         if (peak := course.peak) is not None
     ]
     if not rows:

@@ -41,7 +41,7 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
     """The strongest proved statement, or None if there is none."""
     attractions = result.attractions
     if len(attractions) == 1 and (limit := attractions[0].equilibrium) is not None:
-        whole = len(result.axes) > 1 or result.settles is not None
+        whole = len(result.free) > 1 or result.settles is not None
         text = [every_start(result, attractions[0].starts), _apart(result, attractions[0])]
         named = len(result.model.states) in _NAMED_COORDINATES
         text += [" tends to ", (located if named else place)(result.model, limit)]
@@ -52,10 +52,10 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
         return ["Starts ", [[", and those " if i else "", c] for i, c in enumerate(clauses)], "."]
     if result.settles is not None:
         return [every_start(result, result.settles), " tends to an equilibrium", _which(result)]
-    if result.confinement is not None:
+    if result.bounded is not None:
         whatever = ", whatever the parameters" if result.model.missing else ""
         return [
-            every_start(result, result.confinement.starts),
+            every_start(result, result.bounded.starts),
             f" has a bounded trajectory{whatever}.",
         ]
     return None
@@ -63,7 +63,7 @@ def global_stability_sentence(result: GlobalStability) -> "Text | None":
 
 def _which(result: GlobalStability) -> Text:
     """The lines of equilibria, if they hold every limit. Assumptions may hide some that do."""
-    found = result.equilibria
+    found = result.working.equilibria
     if found is None or found.complete is not Evidence.PROVED or result.monotone is None:
         return "."
     if found.region or found.feasible or found.working.domain.assumed:
@@ -99,7 +99,7 @@ def global_stability_section(result: GlobalStability, brief: bool = False) -> Se
 
 
 def _proof(result: GlobalStability, alone: bool = False) -> list[Block]:
-    if len(result.axes) == 1:
+    if len(result.free) == 1:
         text = (
             "Between neighboring equilibria the rate keeps one sign, so the state moves steadily "
             "toward one end of that interval."
@@ -107,10 +107,10 @@ def _proof(result: GlobalStability, alone: bool = False) -> list[Block]:
         return [Paragraph(text)]
     if result.lyapunov is not None:
         return _lasalle(result, result.lyapunov, alone)
-    blocks = _bounded(result, result.confinement) if result.confinement else []
+    blocks = _bounded(result, result.bounded) if result.bounded else []
     if result.monotone:
         blocks.append(_monotone(result, result.monotone))
-    return blocks + (_planar(result, result.planar) if result.planar else [])
+    return blocks + (_planar(result, result.working.planar) if result.working.planar else [])
 
 
 def _monotone(result: GlobalStability, directions: Mapping[str, int]) -> Paragraph:
@@ -127,7 +127,7 @@ def _monotone(result: GlobalStability, directions: Mapping[str, int]) -> Paragra
 
 
 def _lasalle(result: GlobalStability, found: LyapunovFunction, alone: bool) -> list[Block]:
-    model, earlier = result.model, result.no_cycles
+    model, earlier = result.model, result.working.no_cycles
     principle = (
         "so no trajectory leaves the compact set where the function is at most its first value. "
         "By LaSalle's principle, each tends to a set on which the rate stays zero"
@@ -140,13 +140,13 @@ def _lasalle(result: GlobalStability, found: LyapunovFunction, alone: bool) -> l
     return [
         Paragraph(f"Take {kind}a Lyapunov function, and its rate along trajectories:"),
         function_and_rate(model, fresh_letter(model, "VULF"), found.function, found.change),
-        Paragraph([f"{opening}, {principle}. ", lasalle_steps(model, result.axes, found.pinned)]),
+        Paragraph([f"{opening}, {principle}. ", lasalle_steps(model, result.free, found.pinned)]),
     ]
 
 
 def _bounded(result: GlobalStability, confinement: Confinement) -> list[Block]:
     model = result.model
-    lead: Text = [Strong("Bounded."), " "] if result.planar else ""
+    lead: Text = [Strong("Bounded."), " "] if result.working.planar else ""
     if confinement.shape is Shape.LEVEL:
         return [Paragraph([lead, "No state can go negative, and what is conserved limits each."])]
     if confinement.shape is Shape.BOX:
@@ -233,8 +233,8 @@ def _global_stability(result: GlobalStability, brief: bool = False) -> Document:
     if sentence is None:
         return titled(result.model, [], [Paragraph("Nothing was proved about all trajectories.")])
     sections = [Section("Proof", _proof(result, alone=True))]
-    if result.planar is not None and result.lyapunov is None:
-        working = no_cycles_blocks(result.model, result.axes, result.planar.no_cycles)
+    if result.working.planar is not None and result.lyapunov is None:
+        working = no_cycles_blocks(result.model, result.free, result.working.planar.no_cycles)
         sections.append(Section("No closed orbit", working))
     return titled(
         result.model, [] if brief else sections, [Paragraph(labeled(sentence, Evidence.PROVED))]

@@ -51,7 +51,7 @@ def invariants_section(result: Invariants, brief: bool = False) -> Section | Non
     """The laws with their working; None if there is neither a law nor a solution."""
     if not result.invariants and not result.solution:
         return None
-    model, reduction = result.model, result.reduction
+    model, reduction = result.model, result.reduced
     blocks: list[Block] = []
     laws = [each for each in result if each.kind == "linear" and each.general]
     for law in laws if not brief else ():
@@ -154,7 +154,7 @@ def _integral(result: Invariants, each: Invariant, name: Math, brief: bool) -> l
     model, blocks = result.model, list[Block]()
     opening = "The flow also conserves" if each is not result[0] else "The flow conserves"
     if each.separated and not brief:
-        planar = result.reduction.model if result.reduction else model
+        planar = result.reduced.model if result.reduced else model
         (x, p), (y, q) = each.separated.items()
         sides = [
             chain(

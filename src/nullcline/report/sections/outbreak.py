@@ -29,7 +29,7 @@ def percent(fraction: float) -> str:
 
 
 def peak_blocks(result: Epidemic, brief: bool) -> list[Block]:
-    model, relations, peak = result.model, result.relations, result.peak
+    model, relations, peak = result.model, result.working.relations, result.peak
     blocks: list[Block] = []
     if relations is not None and relations.peak is not None and not (brief and peak):
         source = formula(model, relations.susceptible)
@@ -56,7 +56,7 @@ def peak_blocks(result: Epidemic, brief: bool) -> list[Block]:
 
 
 def final_blocks(result: Epidemic, brief: bool) -> list[Block]:
-    model, relations, final = result.model, result.relations, result.final
+    model, relations, final = result.model, result.working.relations, result.final
     blocks: list[Block] = []
     if relations is not None and not (brief and final):
         source = model.symbol(relations.susceptible)

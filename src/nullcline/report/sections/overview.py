@@ -31,14 +31,14 @@ T = TypeVar("T")
 
 @to_document.register
 def _overview(result: Overview, brief: bool = False) -> Document:
-    model, portrait = result.model, result.portrait
+    model, portrait = result.model, result.working.portrait
 
     def section(write: Callable[[T, bool], Section | None], found: T | None) -> Section | None:
         return None if found is None else write(found, brief)
 
     regimes = section(partial(regimes_section, equilibria=result.equilibria), result.regimes)
     sections = [
-        model_section(model, result.domain),
+        model_section(model, result.working.domain),
         None if portrait is None else portrait_section(portrait),
         section(epidemic_section, result.epidemic),
         section(lambda found, short: nullclines_section(found, portrait, short), result.nullclines),

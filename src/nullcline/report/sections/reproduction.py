@@ -40,7 +40,7 @@ def reproduction_blocks(result: Epidemic, brief: bool) -> list[Block]:
     )
     blocks: list[Block] = [Paragraph([*opening, "The disease-free state has ", state, "."])]
     rows: list[list[Text]] = [
-        [formula(model, part) for part in (name, new, result.transitions[name])]
+        [formula(model, part) for part in (name, new, result.working.transitions[name])]
         for name, new in result.new_infections.items()
     ]
     blocks.append(Table(["State", "New infections", "Net loss by other flows"], rows))
@@ -51,8 +51,8 @@ def reproduction_blocks(result: Epidemic, brief: bool) -> list[Block]:
         "It is the mean number of new cases from one case, while cases are rare "
     ]
     closing += [result.evidence, "."]
-    if generation.provisos:
-        closing += [" It assumes ", series(formula(model, p) for p in generation.provisos), "."]
+    if generation.provided:
+        closing += [" It assumes ", series(formula(model, p) for p in generation.provided), "."]
     if generation.steps > 1:
         power = Math(f"R_0^{{{generation.steps}}}", f"R₀^{generation.steps}")
         closing += [" It counts one step of transmission; a whole cycle multiplies the cases by "]

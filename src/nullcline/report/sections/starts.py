@@ -13,9 +13,10 @@ from nullcline.report.typeset import chain, equation, formula, is_plain, number,
 
 def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
     model = result.model
-    if result.axes == model.states:
+    if result.free == model.states:
         return ["Every start with ", start_range(result, starts)] if starts else "Every start"
-    level = result.equilibria.working.level if result.equilibria is not None else None
+    equilibria = result.working.equilibria
+    level = None if equilibria is None else equilibria.working.level
     if level is None:
         return [
             "Every start on the level set",
@@ -31,7 +32,7 @@ def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
         words = {(">", 0): "all states positive", (">=", 0): "no state negative"}
         if phrase := words.get((signs[0].rel_op, signs[0].rhs)):
             return ["Every start with ", series([*laws, phrase])]
-    if len(starts) < 2 or len(result.axes) == 1:
+    if len(starts) < 2 or len(result.free) == 1:
         bounds = [start_range(result, starts)] if starts else []
         return ["Every start with ", series([*laws, *bounds])]
     return ["Every start with ", [[law, ", "] for law in laws], start_range(result, starts)]
@@ -39,7 +40,7 @@ def every_start(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
 
 def start_range(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
     model = result.model
-    if len(result.axes) > 1 or not all(c.lhs.is_Symbol for c in starts):
+    if len(result.free) > 1 or not all(c.lhs.is_Symbol for c in starts):
         return conditions(model, starts)
     ends = [
         formula(model, c.rhs)
@@ -47,7 +48,7 @@ def start_range(result: GlobalStability, starts: Sequence[sympy.Basic]) -> Text:
         else number(float(c.rhs))
         for c in starts
     ]
-    state = formula(model, result.axes[0])
+    state = formula(model, result.free[0])
     if len(starts) == 2:
         return chain(ends[0], " < ", state, " < ", ends[1])
     return chain(state, f" {starts[0].rel_op} ", ends[0])

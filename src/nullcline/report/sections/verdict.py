@@ -74,7 +74,7 @@ def _for_all_values(overview: Overview) -> list[Sentence]:
     if regimes is not None and len(regimes):
         sentences.append(regimes_verdict(regimes))
         sentences.append(_each_regime(regimes) if overview.epidemic is None else None)
-    if cycles is not None and cycles.ruled_out is not None and len(cycles.axes) > 1:
+    if cycles is not None and cycles.ruled_out is not None and len(cycles.free) > 1:
         sentences.append(labeled(cycles_sentence(cycles), Evidence.PROVED))
     example = Code(f"--set {model.missing[0]}=1")
     return [*sentences, ["To follow one case, give values, as in ", example, "."]]
@@ -207,7 +207,11 @@ def _oscillation(overview: Overview, cycles: Cycles) -> Sentence:
             _swings(model, stable[0].points),
             ".",
         ]
-    if not cycles.families or overview.domain.nonnegative != model.states or len(model.states) != 2:
+    if (
+        not cycles.families
+        or overview.working.domain.nonnegative != model.states
+        or len(model.states) != 2
+    ):
         return None
     names = listing(map(model.label, model.states))
     return f"So {names} will rise and fall forever, by as much as the start decides."

@@ -1,0 +1,27 @@
+"""Where the runs of an ensemble end."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nullcline.analysis.simulation import Ensemble, Outcome
+from nullcline.figures import style
+from nullcline.figures.plotting import on_axes, plot
+from nullcline.figures.portraits import PLANE_SIZE
+from nullcline.figures.text import Words, label_axes, name_words
+
+
+def draw_ensemble(ax: Axes, ensemble: Ensemble) -> None:
+    """A dot for each completed run: its first two states, or its only one against its number."""
+    model, (done,) = ensemble.model, np.nonzero(ensemble.outcomes == Outcome.COMPLETED)
+    names = [name_words(model, name) for name in model.states[:2]]
+    columns = [*ensemble.final[done, :2].T]
+    if len(names) == 1:
+        names, columns = [Words("run"), *names], [done, *columns]
+    style.frame(ax)
+    style.dots(ax, np.column_stack(columns))
+    label_axes(ax, names[0], names[1])
+
+
+@plot.register
+def _plot_ensemble(result: Ensemble, ax: Axes | None = None) -> Axes:
+    return on_axes(ax, PLANE_SIZE, lambda axes: draw_ensemble(axes, result))
