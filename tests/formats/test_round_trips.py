@@ -189,10 +189,11 @@ def test_saving_as_latex_reports_names_that_read_back_as_others(tmp_path):
     [
         "x' = -x; f(u) = true u; true = 1",
         "x' = true - false x; true = false = 1",
+        "xa' = x_a - xa; x_a = 1",
         "x' = e(x) + exp(-x); e(u) = u^2",
     ],
 )
-def test_names_that_could_be_read_as_constants(tmp_path, text, suffix):
+def test_names_that_could_be_read_as_others(tmp_path, text, suffix):
     model = parse(text).without_values()
     names = save(model, tmp_path / f"m{suffix}")
     renamed = {sympy.Symbol(old): sympy.Symbol(new) for old, new in names.items()}

@@ -61,10 +61,13 @@ def _distinct(model: Model, parts: list[Node]) -> dict[str, str]:
     raised = [part.base for part in parts if isinstance(part, tree.Power)]
     if "e" in free and tree.Name("e") in raised:
         taken.add("e")
+    # A name without a value would be read as the declared one that it spells in another way.
+    declared = set(own).difference(free)
+    spellings = set(map(plain, declared))
     names = {}
     for name in dict.fromkeys(own):
         word, count = name, 1
-        while latex_name(word) in taken:
+        while latex_name(word) in taken or (name not in declared and plain(word) in spellings):
             word, count = f"{name}_{count}", count + 1
         taken.add(latex_name(word))
         names[name] = word
