@@ -85,3 +85,23 @@ def test_a_power_of_the_infected_takes_its_value(power, r0):
     assert analyze_epidemic(model.with_values(p=power)).r0 == r0
     with pytest.raises(InputError, match="give p"):
         analyze_epidemic(model)
+
+
+@pytest.mark.parametrize(
+    ("text", "r0"),
+    [
+        ("S' = 5 - S - S I; I' = S I - I - I Z; Z' = Z (1 - Z/10) + 0.3 I Z", 5 / 11),
+        ("S' = 10 - S - S I/2 - S P; I' = S I/2 - I; P' = S P/2 - P/2", 0.5),
+        ("S' = 10 - S - S I/2 - S P; I' = S I/2 - I; P' = S P/2 - 6 P", 5),
+        ("S' = S (2 - S - U/2) - S I; U' = U (1 - U - S) - U I; I' = S I + U I - I", 2),
+    ],
+)
+def test_other_species_are_present_without_the_disease_if_they_can_invade(text, r0):
+    found = analyze_epidemic(parse(text), infected="I")
+    assert found.r0 == pytest.approx(r0)
+
+
+def test_a_formula_needs_its_disease_free_state_to_be_positive():
+    model = parse("S' = r S (1 - S/K) - d S - b S I/(S + I); I' = b S I/(S + I) - g I")
+    (proviso,) = analyze_epidemic(model).generation.provided
+    assert [proviso.subs({"r": r, "d": 1}) for r in (2, 0.5)] == [True, False]

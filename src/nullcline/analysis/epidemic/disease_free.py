@@ -1,6 +1,7 @@
 """The steady state of a population that has never met the disease."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,11 +38,12 @@ from nullcline.model.model import Model
 
 State = dict[sympy.Symbol, sympy.Expr]
 
-
 # A disturbance that grows more slowly than this may be rounding error on a conserved total.
 _GROWING = 1e-7
 # Past this many states that act on each other, the conditions of stability fill pages.
 _LARGEST_BLOCK = 3
+# Each species that may be absent doubles the systems to solve. Past this many, all are present.
+_MOST_SYSTEMS = 32
 
 
 @dataclass(frozen=True)
@@ -76,21 +78,32 @@ def disease_free(model: Model, parts: Compartments) -> DiseaseFree:
     laws = linear_laws(changes, rest, model.symbol(model.time))
     totals = _totals(model, laws, empty, moves)
     equations = [*changes, *(without(t.law, empty) - t.amount for t in totals)]
-    found = [s for s in _solutions(equations, rest) if _is_populated(s, model)]
+    found = [s for s in _solutions(equations, rest) if _is_populated(s, model, parts)]
     if not found:
         return DiseaseFree(state, totals, provisos)
     slopes = jacobian(changes, rest)
     if len(found) > 1:
         found.sort(key=lambda s: _instability(slopes.xreplace(s), model))
-        condition = _where_stable(slopes.xreplace(found[0]), general_conditions(model))
-        provisos += tuple(c for c in sympy.And.make_args(condition) if c.free_symbols)
     best, *others = found
+    provisos += _provisos(model, best, slopes if others else None)
     state |= {x: upright(factored(value)) for x, value in best.items()}
     if not all(at_values(value, model).is_number for value in state.values()) or model.missing:
         return DiseaseFree(state, totals, provisos)
     own, *rivals = (_growth(slopes.xreplace(s), model) for s in (best, *others))
     unstable = _GROWING < own < np.inf
     return DiseaseFree(state, totals, provisos, unstable, any(rate < -_GROWING for rate in rivals))
+
+
+def _provisos(model: Model, state: State, slopes: sympy.Matrix | None) -> tuple[sympy.Basic, ...]:
+    """Where a steady state is positive and, given the Jacobian, stable."""
+    sizes = [size for size in state.values() if size != 0]
+    totals = set().union(*(size.free_symbols for size in sizes))
+    totals -= set(map(model.symbol, model.parameters))
+    given = [*general_conditions(model), *(total > 0 for total in totals)]
+    conditions = [all_positive(sizes, given)]
+    if slopes is not None:
+        conditions.append(_where_stable(slopes.xreplace(state), [*given, *conditions]))
+    return tuple(c for c in sympy.And.make_args(sympy.And(*conditions)) if c.free_symbols)
 
 
 def _switched_off(
@@ -111,8 +124,8 @@ def _healthy(
 ) -> tuple[set[sympy.Symbol], list[sympy.Symbol], list[sympy.Expr]]:
     """The states that are empty without the disease, the others, and their rates then."""
     rates = rates_of(model)
-    naive = _naive(model, parts, moves)
-    empty = stay_empty(model, set(model.variables) - naive) | set(parts.infected)
+    present = _naive(model, parts, moves) | _bystanders(model, parts, moves)
+    empty = stay_empty(model, set(model.variables) - present) | set(parts.infected)
     rest = [x for x in model.variables if x not in empty]
     changes = [without(rates[x], empty) for x in rest]
     if any(map(is_undefined, changes)):
@@ -129,6 +142,17 @@ def _naive(model: Model, parts: Compartments, moves: Moves) -> set[sympy.Symbol]
         if any(dies_with(t, parts.infected) for t in gained) and x in moves.population(naive - {x}):
             naive.remove(x)
     return naive
+
+
+def _bystanders(model: Model, parts: Compartments, moves: Moves) -> set[sympy.Symbol]:
+    """Other species, such as predators, that can grow while nobody is infected."""
+    hosts = moves.population([*parts.susceptible, *parts.infected])
+    rates = {x: without(rate, parts.infected) for x, rate in rates_of(model).items()}
+    return {
+        x
+        for x, rate in rates.items()
+        if x not in hosts and rate != 0 and not all(map(is_negative, terms(rate)))
+    }
 
 
 def _totals(
@@ -152,15 +176,16 @@ def _totals(
 
 
 def _solutions(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[State]:
-    """Isolated solutions, without those in which a factor is a bare state."""
+    """The isolated solutions, one factor of each equation at a time."""
     choices = []
     for equation in equations:
         if not vanishes(equation):
             factors = [
                 f.as_base_exp()[0] for f in sympy.Mul.make_args(sympy.numer(factored(equation)))
             ]
-            factors = [f for f in factors if f.has(*unknowns)]
-            choices.append([f for f in factors if not f.is_Symbol] or factors)
+            choices.append([f for f in factors if f.has(*unknowns)])
+    if math.prod(map(len, choices)) > _MOST_SYSTEMS:
+        choices = [[f for f in factors if not f.is_Symbol] or factors for factors in choices]
     found = []
     for system in itertools.product(*choices):
         checkpoint()
@@ -169,7 +194,8 @@ def _solutions(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> lis
             found += [dict(zip(unknowns, s, strict=True)) for s in sympy.linsolve(system, unknowns)]
         else:
             found += bounded(_solve, system, unknowns, small=False)
-    return [s for s in found if len(s) == len(unknowns)]
+    whole = (s for s in found if len(s) == len(unknowns))
+    return list({tuple(s[x] for x in unknowns): s for s in whole}.values())
 
 
 def _solve(system: Sequence[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[State]:
@@ -179,12 +205,13 @@ def _solve(system: Sequence[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[S
         return []
 
 
-def _is_populated(state: State, model: Model) -> bool:
+def _is_populated(state: State, model: Model, parts: Compartments) -> bool:
     sizes = [at_values(value, model) for value in state.values()]
     sizes = [size.xreplace(stand_ins(size.free_symbols, size.free_symbols)) for size in sizes]
     if any(is_undefined(size) or size.is_nonnegative is False for size in sizes):
         return False
-    return any(size != 0 for size in sizes)
+    hosts = state.keys() & set(parts.susceptible) or state.keys()
+    return any(size != 0 for x, size in zip(state, sizes, strict=True) if x in hosts)
 
 
 def _instability(slopes: sympy.Matrix, model: Model) -> tuple[bool, float]:
