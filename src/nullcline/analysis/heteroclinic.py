@@ -22,7 +22,7 @@ _LONGER, _STEPS = 2000, 40_000
 _LAPS = 3
 # Runs at these tolerances agree, to this share of a stay, until their errors take over.
 _RTOLS, _AGREEMENT = (1e-10, 1e-8), 0.02
-# Of a stay: the least gain in a lap, and from one saddle to the next if there is only one lap.
+# Of a stay: the least gain in a lap, and the least if there are only a few laps.
 _GAIN, _STEEP_GAIN = 0.003, 0.5
 
 
@@ -49,7 +49,7 @@ def approached_saddles(run: Run, equilibria: Equilibria) -> tuple[Equilibrium, .
     departs = fine.leaves and count == len(fine.saddles) == len(coarse.saddles)
     if not ring or departs or not set(fine.saddles[count:]) <= set(ring):
         return ()
-    if not (_keeps_gaining(order, stays, ring) or _gains_steeply(stays, ring)):
+    if not (_keeps_gaining(order, stays, ring) or _gains_steeply(order, stays, ring)):
         return ()
     first = ring.index(min(ring))
     return tuple(saddles[index] for index in ring[first:] + ring[:first])
@@ -102,7 +102,14 @@ def _keeps_gaining(order: list[int], stays: Points, ring: list[int]) -> bool:
     return bool((gains > _GAIN * laps[1:]).all() and gains[-1].sum() > 0.98 * gains[0].sum())
 
 
-def _gains_steeply(stays: Points, ring: list[int]) -> bool:
-    """Whether each stay of one lap is far longer than the last. Underflow then allows no more."""
-    lap = stays[-len(ring) :]
-    return len(ring) > 2 and bool((lap[1:] > (1 + _STEEP_GAIN) * lap[:-1]).all())
+def _gains_steeply(order: list[int], stays: Points, ring: list[int]) -> bool:
+    """Whether the stays grow so fast that underflow allows too few laps to compare the gains.
+
+    A stay is set against the one at the same saddle, or within the first lap against the last.
+    """
+    size = len(ring)
+    again = [k for k in range(size, len(stays)) if order[k] == order[k - size]][-size:]
+    if again:
+        return all(stays[k] > (1 + _STEEP_GAIN) * stays[k - size] for k in again)
+    lap = stays[-size:]
+    return size > 2 and bool((lap[1:] > (1 + _STEEP_GAIN) * lap[:-1]).all())

@@ -128,3 +128,20 @@ def test_a_spent_budget_gives_a_note_and_no_claim():
 def test_a_forced_model_is_refused():
     with pytest.raises(InputError, match="depend on the time"):
         find_cycles(parse("x' = y; y' = -x + sin(t)"))
+
+
+@pytest.mark.parametrize("turning", ["1/3", "0.4"])
+def test_a_slow_spiral_toward_a_cycle_does_not_multiply_its_period(turning):
+    model = parse(
+        "x' = x - y - x (x^2 + y^2); y' = x + y - y (x^2 + y^2); u' = -0.003 u - w v + x;"
+        f"v' = w u - 0.003 v; w = {turning}; x(0) = 1; y(0) = 0; u(0) = 1; v(0) = 0"
+    )
+    assert [cycle.period for cycle in find_cycles(model)] == [pytest.approx(2 * math.pi)]
+
+
+@pytest.mark.parametrize(("mu", "periods"), [(-0.8646, [18.143]), (-0.8644, [])])
+def test_a_cycle_is_found_until_it_meets_a_saddle_even_in_a_wide_view(mu, periods):
+    """Strogatz's homoclinic bifurcation, at mu = -0.8645."""
+    model = parse("x' = y; y' = mu y + x - x^2 + x y; view x = -40..40; view y = -40..40")
+    found = find_cycles(model.with_values(mu=mu))
+    assert [cycle.period for cycle in found] == pytest.approx(periods, abs=1e-2)

@@ -16,7 +16,7 @@ from nullcline.analysis.equilibria import Stability
 
 # A multiplier this near 1 may belong to a cycle that attracts on one side only, or to no cycle.
 _MARGINAL = 0.01
-_HALVINGS = 10
+_HALVINGS = 13
 # In units of the distance from the center to the edge of the view.
 _DISTANCES = np.concatenate(
     [np.geomspace(1e-4, 0.03, 6), np.linspace(0.06, 1, 20), np.geomspace(1.2, 20, 8)]
@@ -45,6 +45,9 @@ def cycles_on(ray: Ray, laps: list[Lap]) -> Iterator[Found]:
     for inner, outer in pairwise(moving):
         if inner.drift != outer.drift and not np.isnan([inner.drift, outer.drift]).all():
             yield from _between(ray, inner, outer)
+        elif np.isfinite(inner.time) and outer.end == np.inf:
+            # A saddle's manifold parts these two, and a cycle may lie just inside it.
+            yield from _between(ray, inner, Lap(outer.start, np.nan))
     # The first and last laps may lead to a cycle beyond all the starts.
     for lap, outward in zip((*laps[:1], *laps[-1:]), (-1, 1), strict=False):
         if lap.drift == outward:
@@ -78,7 +81,8 @@ def _between(ray: Ray, inner: Lap, outer: Lap) -> Iterator[Found]:
         lapped |= bool(np.isfinite(lap.time))
         if halving and not lapped:  # nothing goes around here, in either direction of time
             return
-        if lap.drift > 0 or (np.isnan(lap.drift) and not from_inside):
+        # No cycle surrounds a start that escapes.
+        if lap.start * (1 + CLOSED) < lap.end < np.inf or (np.isnan(lap.end) and not from_inside):
             low = lap.start
         else:
             high = lap.start

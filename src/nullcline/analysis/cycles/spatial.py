@@ -19,6 +19,7 @@ _SCATTERED, _DEPARTURES = 6, 6
 _STEPS = 4000
 # Of the orbit's size: how near a return must come for Newton's method to be tried.
 _NEAR = 0.01
+_MOST_LAPS = 256
 
 
 def trial_starts(chart: Chart, box: Box, equilibria: Equilibria) -> Iterator[Points]:
@@ -50,8 +51,18 @@ def orbit_near(chart: Chart, long_run: LongRun) -> PeriodicOrbit | None:
     for period in _periods(long_run):
         orbit = refine_orbit(chart, end, period)
         if orbit is not None and abs(orbit.multipliers[0]) < 1 + MARGINAL:
-            return orbit
+            return _once_around(chart, orbit)
     return None
+
+
+def _once_around(chart: Chart, orbit: PeriodicOrbit) -> PeriodicOrbit:
+    """The orbit with its least period. A slow spiral toward it nearly repeats after some laps."""
+    laps = np.arange(_MOST_LAPS, 1, -1)
+    places = run(chart, orbit.points[0], orbit.period).curve(orbit.period / laps)
+    scale = np.maximum(orbit.size, 1e-6 * orbit.size.max())
+    closes = (abs(chart.project(places) - orbit.points[0]) < 1e-5 * scale).all(axis=1)
+    shorter = (refine_orbit(chart, orbit.points[0], orbit.period / n) for n in laps[closes])
+    return next(filter(None, shorter), orbit)
 
 
 def _periods(long_run: LongRun) -> list[float]:
