@@ -62,3 +62,8 @@ def test_a_formula_that_the_values_leave_undefined_gives_way():
 def test_a_solution_does_not_divide_by_a_value_of_zero():
     solution = find_invariants(parse("x' = a - k x; a = 1; k = 0")).solution
     assert solution.states["x"] == solution.starts["x"] + sympy.Symbol("t")
+
+
+def test_a_corner_under_a_root_leaves_room_for_more():
+    assert find_invariants(parse("x' = sqrt(x^2) + x; assume x real")).complete == "undecided"
+    assert find_invariants(parse("x' = -sqrt(x)")).complete == "proved"

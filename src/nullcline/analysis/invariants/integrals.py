@@ -14,7 +14,7 @@ import sympy
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import enclose
 from nullcline.algebra.matrices import determinant
-from nullcline.algebra.polynomials import factored, generators_of, is_small, vanishes
+from nullcline.algebra.polynomials import Ring, factored, generators_of, is_small, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.centers import along, building_blocks
@@ -164,13 +164,25 @@ def leave_no_room(
     That is so where their gradients and the flow together span the space. For smooth formulas one
     such point makes nearly all points so, but a flow with corners may rest on a whole region.
     """
-    if len(integrals) < len(variables) - 1 or not all(map(is_elementary, rates)):
+    if len(integrals) < len(variables) - 1 or not all(map(_is_smooth, rates)):
         return False
     rows = [*jacobian(integrals, variables).tolist(), list(rates)][: len(variables)]
     square = sympy.Matrix(rows)
     square = square.xreplace(sample(square.free_symbols))
     bounds = None if is_undefined(square) else enclose(determinant(square.tolist()), {})
     return bounds is not None and bounds.finite and not bounds.holds(0)
+
+
+def _is_smooth(rate: sympy.Expr) -> bool:
+    """Whether a rate has no corner, not even under a root as in √(x²)."""
+    roots = (power.base for power in rate.atoms(sympy.Pow) if not power.exp.is_integer)
+    return is_elementary(rate) and all(map(_has_simple_zeros, roots))
+
+
+def _has_simple_zeros(base: sympy.Expr) -> bool:
+    if not all(generator.is_Symbol for generator in generators_of(base)):
+        return False
+    return all(power == 1 for _, power in Ring([base]).numerator(base).factor()[1])
 
 
 def rank(formulas: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]) -> int:
