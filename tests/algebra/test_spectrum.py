@@ -1,10 +1,11 @@
 import random
+from fractions import Fraction
 
 import flint
 import numpy as np
 import pytest
 
-from nullcline.algebra.matrices import characteristic, hurwitz
+from nullcline.algebra.matrices import characteristic, hurwitz, routh
 from nullcline.algebra.numbers import RATIONALS, real_fields
 from nullcline.algebra.spectrum import enclosed_spectrum, exact_spectrum
 
@@ -48,3 +49,12 @@ def test_zero_real_parts_and_repeats_over_a_cubic_field():
 def test_balls_that_straddle_the_axis_decide_nothing():
     matrix = [[flint.arb(-1e-15, 1e-14), flint.arb(-1)], [flint.arb(1), flint.arb(0)]]
     assert enclosed_spectrum(matrix) is None
+
+
+@pytest.mark.parametrize("degree", range(1, 9))
+def test_rouths_table_gives_hurwitzs_determinants(degree):
+    chance = random.Random(degree)
+    for _ in range(30):
+        coefficients = [Fraction(1), *(Fraction(chance.randint(-3, 3)) for _ in range(degree))]
+        expected = hurwitz(coefficients)
+        assert routh(coefficients) == (expected if all(expected[:-1]) else None)

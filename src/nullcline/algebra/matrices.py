@@ -1,5 +1,6 @@
 """Exact linear algebra, on any entries that add and multiply."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,6 +50,21 @@ def hurwitz(coefficients: Sequence[Any]) -> list[Any]:
     ]
     minors = [determinant(submatrix(table, range(size))) for size in range(1, degree)]
     return [*minors, coefficients[-1]]
+
+
+def routh(coefficients: Sequence[Any]) -> list[Any] | None:
+    """What `hurwitz` gives, in far fewer steps, over a field. None if a determinant is zero."""
+    zero, minors = coefficients[0] * 0, [coefficients[0]] * 2
+    upper, lower = list(coefficients[::2]), list(coefficients[1::2])
+    for left in range(len(coefficients) - 2, 0, -1):
+        checkpoint()
+        if not lower[0]:
+            return None
+        minors.append(lower[0])
+        if left > 1:
+            pairs = itertools.zip_longest(upper[1:], lower[1:], fillvalue=zero)
+            upper, lower = lower, [(lower[0] * a - upper[0] * b) / minors[-3] for a, b in pairs]
+    return [*minors[2:], coefficients[-1]]
 
 
 def kernel(matrix: Matrix) -> list[list[Any]]:

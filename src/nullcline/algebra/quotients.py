@@ -33,6 +33,8 @@ class Quotient:
 
     def __add__(self, other: "Quotient | int") -> "Quotient":
         other = self._like(other)
+        if not (self and other):
+            return self or other
         common = self.bottom.gcd(other.bottom)
         left, right = other.bottom / common, self.bottom / common
         return Quotient.of(self.top * left + other.top * right, self.bottom * left)

@@ -147,6 +147,18 @@ def test_borders_are_named(source, kinds):
     assert [border.kind for border in table(source).borders] == kinds
 
 
+def test_a_long_loop_of_stages_is_proved():
+    stages = "; ".join(f"I{k}' = g*I{k - 1} - g*I{k}" for k in range(2, 9))
+    total = " + ".join(f"I{k}" for k in range(1, 9))
+    ends = "S' = w*R - b*S*I8; I1' = b*S*I8 - g*I1; R' = g*I8 - w*R"
+    regimes = table(f"{ends}; {stages}; assume S + R + {total} = 1")
+    assert regimes.complete == "proved" and len(regimes) > 2
+    for index, regime in enumerate(regimes):
+        found = find_equilibria(regimes.example(index), budget=AMPLE).feasible
+        counts = [(e.eigenvalues.real > 0).sum() for e in found]
+        assert counts == [member.unstable for member in regime.equilibria]
+
+
 def test_a_narrow_regime_is_found():
     regimes = table("x' = x*(1/10^12 - (a - 7)^2 - (b - 3)^2 - x)")
     assert (regimes.complete, len(regimes)) == ("proved", 2)

@@ -38,9 +38,9 @@ class Sheet:
         spare = self.equations.eigenvalue
         if self.solution.shears:
             quantity = quantity.at(free[0], Quotient.of(self.equations.gen(spare)))
-        for index, value in enumerate(values):
-            if index not in free:
-                quantity = quantity.at(index, value)
+        for index in occurring([quantity.top, quantity.bottom]):
+            if index < len(values) and index not in free:
+                quantity = quantity.at(index, values[index])
         return self.reduce(quantity.at(spare, values[free[0]]) if free else quantity)
 
     def points(self, sample: Sample) -> Iterator[Sign]:

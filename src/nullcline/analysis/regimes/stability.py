@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy
 
-from nullcline.algebra.matrices import characteristic, diagonal_blocks, hurwitz, submatrix
+from nullcline.algebra.matrices import characteristic, diagonal_blocks, routh, submatrix
 from nullcline.algebra.parametric import Unsupported
 from nullcline.algebra.polynomials import Polynomial
 from nullcline.algebra.quotients import Quotient, afford, coefficients
@@ -88,8 +88,8 @@ class Branch:
         if even := degree % 2 == 0 and not any(polynomial[1::2]):
             tested[1::2] = [c * (degree - 2 * k) for k, c in enumerate(polynomial[:-1:2])]
         for shift in range(1, 4):
-            tests = [self.sheet.reduce(test) for test in hurwitz(tested)]
-            if all(tests):
+            tests = [self.sheet.reduce(test) for test in routh(tested) or ()]
+            if tests and all(tests):
                 return Factor(polynomial, tests, even)
             # One more root on the left changes no count, but revives a determinant that is zero.
             zero = tested[0] * 0
