@@ -115,3 +115,9 @@ def test_the_verdict_on_a_large_model_lists_no_coordinates():
 def test_a_complex_pair_is_named_as_two_eigenvalues(tmp_path):
     nc.analyze(nc.parse("x' = -x - 2y; y' = 2x - y")).save(tmp_path / "report.txt")
     assert "λ₁, λ₂ = −1 ± 2 i" in (tmp_path / "report.txt").read_text("utf-8")
+
+
+def test_the_verdict_names_every_line_of_equilibria_that_attracts():
+    model = nc.parse("S' = R/2 - 2 S I; I' = 2 S I - I; R' = I - R/2")
+    verdict = nc.analyze(model).verdict
+    assert "S < 1/2" in verdict and "S = 1/2" in verdict

@@ -27,8 +27,8 @@ class Branch:
 
     `equation` is solved for a state where that is neat, and is otherwise set to zero. Where
     the branch is a line or a plane, `intercepts` says where it meets each state's axis, away from
-    the origin. The `valued` fields have the model's values put in; `valued_equation` is None where
-    those values leave no equation in the states.
+    the origin. `valued_equation` has the model's values put in, and is None where they leave no
+    equation in the states.
     """
 
     state: str
@@ -36,7 +36,6 @@ class Branch:
     equation: sympy.Eq
     intercepts: Mapping[str, sympy.Expr]
     valued_equation: sympy.Eq | None
-    valued_intercepts: Mapping[str, sympy.Expr]
 
 
 def find_branches(model: Model, rates: Mapping[str, sympy.Expr]) -> tuple[Branch, ...]:
@@ -61,7 +60,6 @@ def find_branches(model: Model, rates: Mapping[str, sympy.Expr]) -> tuple[Branch
                     _equation(valued, at_values(rate, model), unknowns)
                     if _can_vanish(valued, unknowns)
                     else None,
-                    _intercepts(valued, variables),
                 )
             )
     return tuple(branches)

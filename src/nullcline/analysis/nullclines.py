@@ -109,7 +109,7 @@ def sketch_nullclines(chart: Chart, view: View) -> Nullclines:
     box, traces = Box.of(view, chart.axes), []
     for state, rate in chart.formulas.items():
         valued = at_values(rate, chart.model)
-        whole = Branch(state, rate, sympy.Eq(rate, 0, evaluate=False), {}, None, {})
+        whole = Branch(state, rate, sympy.Eq(rate, 0, evaluate=False), {}, None)
         traces.append(Trace(whole, tuple(zero_set(valued, chart, box)), ()))
     return Nullclines(chart.model, chart.axes, tuple(t.branch for t in traces), view, tuple(traces))
 

@@ -2,13 +2,11 @@
 
 from typing import TypeAlias
 
-import sympy
-
 from nullcline.analysis.angles import turns
 from nullcline.analysis.chaos import Behavior
 from nullcline.analysis.curves import Points
 from nullcline.analysis.cycles import Cycles
-from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
+from nullcline.analysis.equilibria import Equilibrium, Stability
 from nullcline.analysis.meaning import are_populations, fate, first_zero
 from nullcline.analysis.overview import Overview
 from nullcline.analysis.regimes import Regimes
@@ -21,10 +19,9 @@ from nullcline.report.sections.basins import basins_answer
 from nullcline.report.sections.chaos import chaos_answer
 from nullcline.report.sections.cycles import cycles_sentence
 from nullcline.report.sections.epidemic import epidemic_answer
-from nullcline.report.sections.equilibria import continuum_conditions, located, place
 from nullcline.report.sections.global_stability import global_stability_sentence
 from nullcline.report.sections.heteroclinic import heteroclinic_answer
-from nullcline.report.sections.no_cycles import conditions
+from nullcline.report.sections.local_verdict import MOST_NAMED, fate_at, local_verdict
 from nullcline.report.sections.regime_working import is_legible
 from nullcline.report.sections.regimes import regimes_verdict
 from nullcline.report.sections.simulation import run_summary
@@ -38,11 +35,8 @@ from nullcline.report.typeset import (
     named,
     number,
     row,
-    series,
 )
 
-_MOST_NAMED = 4
-_MOST_COORDINATES = 8
 _MOST_SENTENCES = 3
 
 Sentence: TypeAlias = "Text | None"
@@ -85,7 +79,7 @@ def _each_regime(regimes: Regimes) -> Sentence:
     model = regimes.model
     if len(regimes) == 1:
         return regimes[0].meaning
-    if len(regimes) > _MOST_NAMED or any(regime.continua for regime in regimes):
+    if len(regimes) > MOST_NAMED or any(regime.continua for regime in regimes):
         return None
     if not is_legible(model, *(regime.condition for regime in regimes), room=45):
         return None
@@ -124,17 +118,23 @@ def _fates(overview: Overview) -> list[Sentence]:
         all_settle = len(limits) == len(proved.attractions)
         return [claim, _turning(overview) or (_meaning(overview, limits) if all_settle else None)]
     if overview.heteroclinic:
-        return [heteroclinic_answer(overview), _local(overview) if equilibria.stable else None]
+        return [
+            heteroclinic_answer(overview),
+            local_verdict(overview) if equilibria.stable else None,
+        ]
     if basins is not None:
         return [labeled(basins_answer(basins), Evidence.NUMERICAL)]
     closed = cycles is not None and bool(cycles.cycles or cycles.families)
     if motion is not None and not (closed and motion.behavior is Behavior.PERIODIC):
-        return [chaos_answer(motion), _local(overview) if equilibria.stable else None]
+        return [chaos_answer(motion), local_verdict(overview) if equilibria.stable else None]
     if cycles is not None and closed:
-        local = _local(overview) if equilibria.stable else _oscillation(overview, cycles)
+        local = local_verdict(overview) if equilibria.stable else _oscillation(overview, cycles)
         return [cycles_sentence(cycles), local]
     at_rest = equilibria.stable or equilibria.continua
-    return [_local(overview), _turning(overview) or (None if at_rest else _followed(overview))]
+    return [
+        local_verdict(overview),
+        _turning(overview) or (None if at_rest else _followed(overview)),
+    ]
 
 
 def _turning(overview: Overview) -> Sentence:
@@ -153,7 +153,7 @@ def _followed(overview: Overview) -> Sentence:
     model, run = overview.model, overview.run
     if run is None or run.outcome is not Outcome.COMPLETED:
         return None
-    if len(model.states) > _MOST_NAMED:
+    if len(model.states) > MOST_NAMED:
         first = run.values[model.states[0]]
         until = chain(formula(model, model.time), EQUALS, number(run.end))
         span: Text = [" stays between ", number(first.min(), 3), " and ", number(first.max(), 3)]
@@ -183,7 +183,7 @@ def _meaning(overview: Overview, limits: list[Equilibrium]) -> Sentence:
     if overview.epidemic is not None and len(limits) == 1:
         stays = any(limits[0].state[name] for name in overview.epidemic.infected)
         return "There the infection stays for good." if stays else "There the infection is gone."
-    fates = [_fate_at(overview.equilibria, limit) for limit in limits]
+    fates = [fate_at(overview.equilibria, limit) for limit in limits]
     if len(limits) == 1:
         return f"So {fates[0]}." if fates[0] else None
     if all(fates) and len(set(fates)) > 1:
@@ -222,70 +222,6 @@ def _blow_up(overview: Overview) -> Sentence:
     if run is None or run.outcome is not Outcome.BLOW_UP:
         return None
     start = [number(run.values[name][0]) for name in model.states]
-    where: Text = "its start" if len(start) > _MOST_NAMED else row(start) if start[1:] else start
+    where: Text = "its start" if len(start) > MOST_NAMED else row(start) if start[1:] else start
     when = chain(formula(model, model.time), ABOUT, number(run.end))
     return ["The run from ", where, " blows up: it becomes infinite at ", when, "."]
-
-
-def _fate_at(equilibria: Equilibria, equilibrium: Equilibrium) -> str:
-    """Who persists at an equilibrium; nothing where that would only repeat its coordinates."""
-    model = equilibria.model
-    present = [name for name, value in equilibrium.state.items() if value > 0]
-    telling = are_populations(model) or 0 < len(present) < len(model.states)
-    return (
-        fate(model, present)
-        if telling and equilibria.working.domain.nonnegative == model.states
-        else ""
-    )
-
-
-def _local(overview: Overview) -> list[Text]:
-    """What the equilibria alone say."""
-    equilibria, epidemic = overview.equilibria, overview.epidemic
-    assert equilibria is not None
-    if epidemic is not None and epidemic.attack_rate and epidemic.endemic is False:
-        return [f"It then dies out, having reached {epidemic.attack_rate:.1%} of the susceptible."]
-    stable, feasible = equilibria.stable, equilibria.feasible
-    everywhere = equilibria.complete is Evidence.PROVED and equilibria.region is None
-    found = "" if everywhere else " found"
-    if stable and len(equilibria.model.states) > _MOST_COORDINATES:
-        amount = count(len(stable), f"stable equilibrium{found}", f"stable equilibria{found}")
-        return [f"Starts near the {amount} come to rest there."]
-    if len(stable) == 1:
-        how = "spiral in to" if stable[0].kind is Kind.SPIRAL else "settle at"
-        text: list[Text] = [f"Nearby starts {how} ", located(equilibria.model, stable[0])]
-        text.append(f", the only stable equilibrium{found}")
-        return [*text, f": {words}." if (words := _fate_at(equilibria, stable[0])) else "."]
-    if stable:
-        text = [f"The start decides between {count(len(stable), '', 'stable equilibria')}."]
-        for equilibrium in stable[:_MOST_NAMED]:
-            words = _fate_at(equilibria, equilibrium)
-            text += [" At ", located(equilibria.model, equilibrium), f", {words}."] if words else []
-        places = series(place(equilibria.model, e) for e in stable[:_MOST_NAMED])
-        more = ", among others" if len(stable) > _MOST_NAMED else ""
-        return text if len(text) > 1 else [*text, " They lie at ", places, f"{more}."]
-    for continuum in equilibria.continua:
-        if continuum.feasible and continuum.attracts not in (None, sympy.false):
-            text = ["Trajectories come to rest where ", continuum_conditions(equilibria, continuum)]
-            if continuum.attracts is not sympy.true:
-                text += [" and ", formula(equilibria.model, continuum.attracts)]
-            return [*text, ". Every such point is an equilibrium, and the start decides which."]
-    if centers := [e for e in feasible if e.stability is Stability.NEUTRAL]:
-        return [
-            "Nearby starts circle ",
-            located(equilibria.model, centers[0]),
-            " forever, on closed orbits.",
-        ]
-    if any(continuum.feasible for continuum in equilibria.continua):
-        return ["There are infinitely many equilibria, and no isolated one is known to be stable."]
-    if any(e.stability is Stability.UNDECIDED for e in feasible):
-        return ["No equilibrium is shown to be stable, but some could not be decided."]
-    if any(e.kind in (Kind.SADDLE_NODE, Kind.DEGENERATE) for e in feasible):
-        return [f"No equilibrium{found} is stable, though some starts may still tend to one."]
-    if not feasible:
-        opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
-        inside = [" with ", conditions(equilibria.model, equilibria.domain)]
-        return [opening, inside if equilibria.working.domain.kept else "", "."]
-    return [
-        f"No equilibrium{found} is stable{', so typical starts never come to rest' * everywhere}."
-    ]
