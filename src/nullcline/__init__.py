@@ -99,7 +99,10 @@ if not TYPE_CHECKING:
         if "ipykernel" in sys.modules:
             siblings = (getattr(home, other) for other in _EXPORTS[_HOMES[name]].split())
             import_module(f"{__name__}.report.notebook").register(siblings)
-        return getattr(home, name)
+        item = getattr(home, name)
+        if isinstance(item, type):
+            return item
+        return import_module(f"{__name__}.model.arguments").checking_model(item)
 
     def __dir__() -> list[str]:
         return __all__

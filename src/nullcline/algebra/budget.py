@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
 
 from nullcline.model.errors import InputError
 
@@ -36,8 +37,8 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     """
     if seconds is None:
         seconds = DEFAULT_SECONDS if math.isinf(remaining()) else math.inf
-    elif not seconds >= 0:
-        raise InputError(f"The budget must be zero or more seconds, not {seconds}.")
+    elif not (isinstance(seconds, Real) and seconds >= 0):
+        raise InputError(f"The budget must be zero or more seconds, not {seconds!r}.")
     token = _deadline.set(min(_deadline.get(), time.monotonic() + seconds))
     try:
         yield

@@ -176,7 +176,9 @@ def _equation(factor: sympy.Expr, rate: sympy.Expr, unknowns: Sequence[sympy.Sym
         return min(solutions, key=sympy.count_ops)
     for written in (rate, with_common_factors_out(rate)):
         for part in sympy.Mul.make_args(written):
-            if part.is_Add and vanishing_factors(part, unknowns) in ([factor], [-factor]):
+            # The user's own form is worth some length, but not terms that mostly cancel.
+            is_fair = sympy.count_ops(part) <= 2 * sympy.count_ops(factor)
+            if part.is_Add and is_fair and vanishing_factors(part, unknowns) in ([factor], [-factor]):
                 return sympy.Eq(part, 0, evaluate=False)
     return sympy.Eq(factor, 0, evaluate=False)
 

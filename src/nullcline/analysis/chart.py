@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from nullcline.analysis.angles import turns
+from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.branches import linear_form
 from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Box, Mask, Points
@@ -32,7 +33,6 @@ class Chart:
         domain = equilibria.working.domain if equilibria is not None else find_domain(model)
         eliminated = dict(level.eliminated) if level and level.free else {}
         self.model = model
-        self.flow = Flow(model)
         self.views = {name: (float(low), float(high)) for name, (low, high) in model.views.items()}
         self.axes = tuple(name for name in model.states if name not in eliminated)
         self.variables = tuple(model.symbol(name) for name in self.axes)
@@ -47,6 +47,8 @@ class Chart:
         origin = dict.fromkeys(self.variables, sympy.S.Zero)
         self._offset = np.array([float(state.xreplace(origin)) for state in states])
         self._slopes = np.array([[float(s.diff(v)) for s in states] for v in self.variables])
+        spanning = self.lift(np.eye(len(self.axes) + 1, len(self.axes)))
+        self.flow = Flow(model, steady_rates(model, spanning))
 
     @cached_property
     def formulas(self) -> Mapping[str, sympy.Expr]:

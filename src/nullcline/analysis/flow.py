@@ -66,13 +66,13 @@ def evaluator(expressions: sp.Expr | Iterable[sp.Expr], model: Model) -> Evaluat
 
 
 class Flow:
-    """The flow of a model whose parameters all have values."""
+    """The flow of a model whose parameters all have values. `rates` may stand in for its own."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, rates: tuple[sp.Expr, ...] | None = None) -> None:
         values = model.require_values()
         self.model = model
         self.system = System(
-            tuple(model.variables), tuple(values), model.symbol(model.time), tuple(model.rates)
+            tuple(model.variables), tuple(values), model.symbol(model.time), rates or model.rates
         )
         self.parameters: Array = np.array([real_value(value) for value in values.values()])
 

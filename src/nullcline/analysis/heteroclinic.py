@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.chaos.long_run import underflow_time
 from nullcline.analysis.curves import Points, runs
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind
@@ -57,7 +58,7 @@ def approached_saddles(run: Run, equilibria: Equilibria) -> tuple[Equilibrium, .
 
 def _itinerary(run: Run, saddles: list[Equilibrium], rtol: float) -> _Itinerary:
     """That of a far longer run from the same start."""
-    flow = Flow(run.model)
+    flow = Flow(run.model, steady_rates(run.model))
     problem = Problem(flow.system, flow.parameters, _LONGER * run.end, rtol, max_steps=_STEPS)
     solution = solve(problem, [run.values[name][0] for name in run.model.states])
     times = solution.curve.subdivided(2)

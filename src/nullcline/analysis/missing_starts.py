@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import sympy
 
+from nullcline.analysis.assumed_totals import on_totals
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.engine.lowering import real_value
 from nullcline.engine.program import Array, Mask
@@ -12,19 +14,40 @@ from nullcline.model.model import Model
 
 
 def complete_start(flow: Flow) -> Array:
-    """The model's start as numbers, with the values that it lacks chosen so that the run moves."""
+    """The model's start as numbers, with the values that it lacks chosen."""
     model = flow.model
+    state, chosen = _given(model), missing_start(flow)
+    if chosen:
+        state[np.isnan(state)] = evaluator(chosen.values(), model)(np.zeros(len(state)))
+    return state
+
+
+def missing_start(flow: Flow, general: Model | None = None) -> dict[str, sympy.Expr]:
+    """Starts for the states that have none, such that the run moves and meets assumed totals.
+
+    They are formulas in the parameters of `general`, a form of the model with fewer values.
+    """
+    model = flow.model
+    missing = np.array([name not in model.start for name in model.states])
+    if not missing.any():
+        return {}
+    state = np.nan_to_num(_given(model))
+    state = _moving_start(
+        flow, state, missing if missing.all() else _unfilled(flow, state, missing)
+    )
+    numbers = zip(model.states, state.tolist(), strict=True)
+    return on_totals(general or model, {n: x for n, x in numbers if n not in model.start})
+
+
+def _given(model: Model) -> Array:
+    """The start, with NaN for each state that has none."""
     given = [name for name in model.states if name in model.start]
     numbers = evaluator([model.start[name] for name in given], model)(np.zeros(len(model.states)))
     for name, number in zip(given, numbers, strict=True):
         if math.isnan(number):
             raise InputError(f"The start {name}(0) = {model.start[name]} is not a real number.")
-    missing = np.array([name not in model.start for name in model.states])
-    state = np.zeros(len(missing))
-    state[~missing] = numbers
-    if not missing.any():
-        return state
-    return _moving_start(flow, state, _unfilled(flow, state, missing) if given else missing)
+    known = dict(zip(given, numbers, strict=True))
+    return np.array([known.get(name, math.nan) for name in model.states])
 
 
 def start_notes(model: Model, start: Array, user: str = "the run") -> tuple[str, ...]:

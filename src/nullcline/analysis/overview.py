@@ -172,7 +172,7 @@ def _heteroclinic(overview: Overview) -> tuple[Equilibrium, ...]:
     run, equilibria, cycles = overview.run, overview.equilibria, overview.cycles
     if run is None or equilibria is None or cycles is None or run.outcome is not Outcome.COMPLETED:
         return ()
-    if cycles.ruled_out is not None or cycles.families or _is_settled(overview):
+    if cycles.families or _is_settled(overview):
         return ()
     checkpoint()
     return approached_saddles(run, equilibria)

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
+from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.analysis.missing_starts import complete_start, start_notes
 from nullcline.analysis.run_settings import check_count, check_threads, pose
@@ -113,7 +114,7 @@ def simulate(
     if samples is not None:
         check_count("samples", samples, 2, min(_MOST_SAMPLES, _MOST_VALUES // len(names)))
     shown = evaluator([model.formula(text) for text in texts], model)
-    flow = Flow(model)
+    flow = Flow(model, steady_rates(model))
     state = complete_start(flow)
 
     first = 0.0
@@ -150,12 +151,26 @@ def simulate_many(
 ) -> Ensemble:
     """Integrate from each row of `starts`, and keep where each run ends.
 
+    Columns are in the order of the states, or in a pandas table go by their names.
+
     The runs share the processor's vector lanes and, by default, all its cores. Each has its own
     steps and outcome, and none depends on the others or on the number of threads.
     """
-    problem = pose(Flow(model), until, rtol, atol)
+    model.require_values()
     check_threads(threads)
+    states = _table_of_starts(model, starts)
+    problem = pose(Flow(model, steady_rates(model, states)), until, rtol, atol)
+    found = solve_many(problem, states, threads=threads, engine=engine)
+    return Ensemble(model, found.final, found.outcomes, found.ends)
+
+
+def _table_of_starts(model: Model, starts: Any) -> Array:
     layout = f"Give one row for each run, holding {listing(model.states)}."
+    if (headings := getattr(starts, "columns", None)) is not None:
+        if set(model.states) <= set(headings):
+            starts = starts[list(model.states)]
+        elif any(isinstance(heading, str) for heading in headings):
+            raise InputError(f"The starts have the columns {listing(map(str, headings))}.", layout)
     try:
         states = np.asarray(starts, dtype=float)
     except (TypeError, ValueError):
@@ -167,8 +182,7 @@ def simulate_many(
     if not np.isfinite(states).all():
         row = np.isfinite(states).all(axis=1).argmin()
         raise InputError(f"Row {row} of the starts is not finite: {states[row].tolist()}.")
-    found = solve_many(problem, states, threads=threads, engine=engine)
-    return Ensemble(model, found.final, found.outcomes, found.ends)
+    return states
 
 
 def _condition(flow: Flow, text: str, start: Array) -> Condition:

@@ -21,6 +21,7 @@ from nullcline.figures.portraits import (
 )
 from nullcline.figures.text import fit_legend
 from nullcline.figures.time_series import draw_time_series
+from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 from nullcline.model.registry import implementation
 
@@ -35,7 +36,7 @@ def portrait(
     """
     found = phase_portrait(model, budget=budget)
     for note in found.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=3)
     return _plot_portrait(found, ax, names)
 
 
@@ -49,7 +50,7 @@ def plot(result: object, ax: Axes | None = None) -> Axes:
 def on_axes(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Axes:
     """Draw on the axes given, or on new ones of a size in inches."""
     if ax is not None:
-        draw(ax)
+        draw(_checked(ax))
         return ax
     ax = style.single_axes(*size, _pyplot_figure())
     draw(ax)
@@ -66,7 +67,7 @@ def _plot_model(result: Model, ax: Axes | None = None) -> Axes:
 def _plot_portrait(result: PhasePortrait, ax: Axes | None = None, names: bool = False) -> Axes:
     if ax is None:
         return lay_out_portrait(_pyplot_figure(), result, names).axes[0]
-    draw_portrait(ax, result, names=names)
+    draw_portrait(_checked(ax), result, names=names)
     return ax
 
 
@@ -83,6 +84,15 @@ def _plot_nullclines(result: Nullclines, ax: Axes | None = None) -> Axes:
 @plot.register
 def _plot_run(result: Run, ax: Axes | None = None) -> Axes:
     return on_axes(ax, LINE_SIZE, lambda axes: draw_time_series(axes, result))
+
+
+def _checked(ax: Axes) -> Axes:
+    if not isinstance(ax, Axes):
+        raise InputError(
+            f"ax must be one set of Matplotlib axes, and not {type(ax).__name__}.",
+            "Make them with figure, ax = pyplot.subplots().",
+        )
+    return ax
 
 
 def _pyplot_figure() -> Figure:

@@ -16,6 +16,8 @@ from nullcline.model.numbers import Amount, Range, exact, exact_number, range_en
 from nullcline.model.system import System, names_in
 from nullcline.model.valuation import check_assumptions, relations, require, valued, view_range
 
+Span = str | Iterable[Amount]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
@@ -147,7 +149,7 @@ class Model:
     ) -> "Model":
         """This model with other values. A value for a definition takes its place."""
         system, values = self._system, dict(self.values)
-        for typed, amount in (_by_name({} if mapping is None else mapping) | more).items():
+        for typed, amount in _by_name(mapping, more).items():
             name = self._constant(typed)
             values[name] = exact_number(name, amount)
         if replaced := system.definitions.keys() & values.keys():
@@ -172,19 +174,19 @@ class Model:
             real_names=self.real_names | negative,
         )
 
-    def with_start(self, mapping: Mapping[str, Amount]) -> "Model":
+    def with_start(self, mapping: Mapping[str, Amount] | None = None, /, **more: Amount) -> "Model":
         """This model with these starts in place of its own. Text may use its parameters."""
         start, origins = dict(self._system.start), dict(self._system.origins)
-        for typed, amount in _by_name(mapping).items():
+        for typed, amount in _by_name(mapping, more).items():
             state = find(typed.removesuffix("(0)"), self.states, "state")
             start[state] = self._notation.amount(amount)
             origins.pop(f"{state}(0)", None)
         return replace(self, _system=replace(self._system, start=start, origins=origins))
 
-    def with_view(self, mapping: Mapping[str, str | Iterable[Amount]]) -> "Model":
+    def with_view(self, mapping: Mapping[str, Span] | None = None, /, **more: Span) -> "Model":
         """This model with other ranges, each as (0, 2) or "0..2", for states or time."""
         views = dict(self.views)
-        for typed, span in _by_name(mapping).items():
+        for typed, span in _by_name(mapping, more).items():
             name = find(typed, (*self.states, self.time), "state or time")
             ends = map(self._notation.amount, range_ends(name, span))
             views[name] = view_range(name, ends, self._system, self.values)
@@ -241,13 +243,15 @@ class Model:
         return f"<Model {'; '.join([*(equation.text for equation in self.equations), *values])}>"
 
 
-def _by_name(mapping: Mapping[str, Value]) -> dict[str, Value]:
+def _by_name(mapping: Mapping[str, Value] | None, more: dict[str, Value]) -> dict[str, Value]:
+    if mapping is None:
+        return more
     if not hasattr(mapping, "items"):
         raise InputError(
             f"Names and their values are given as a dictionary, not as {type(mapping).__name__}.",
             'Write it as in {"x": 1}, or {"x": "0..2"} for a view.',
         )
-    return {str(name): value for name, value in mapping.items()}
+    return {str(name): value for name, value in mapping.items()} | more
 
 
 def _with_plain_symbols(formula: sympy.Basic) -> sympy.Basic:

@@ -27,5 +27,7 @@ def implementation(function: Any, result: object, package: str) -> Callable[...,
         found: Callable[..., Any] = function.dispatch(type(result))
         if found is not function.dispatch(object):
             return found
-    kinds = ", ".join(sorted(kind.__name__ for kind in function.registry if kind is not object))
-    raise TypeError(f"{function.__name__} takes {kinds}, and not {type(result).__name__}.")
+    raise TypeError(
+        f"{function.__name__} takes a model or a whole result, such as a Run or Equilibria, "
+        f"and not {type(result).__name__}."
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from nullcline.algebra.budget import time_limit
 from nullcline.analysis.angles import wrapped
+from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.chaos.averages import PARTS, Averages, along, at_rest, on_cycle
 from nullcline.analysis.chaos.long_run import LongRun, run_long
 from nullcline.analysis.chaos.results import Behavior, Spectrum, signs_of
@@ -65,7 +66,7 @@ def lyapunov_spectrum(
         state = np.array([opening.values[name][0] for name in model.states])
         # The work of a step grows with the size of the Jacobian.
         steps = max(_STEPS // 10, min(_STEPS, _STEPS * 5 // len(state)))
-        flow = Flow(opening.model)
+        flow = Flow(opening.model, steady_rates(opening.model))
         found = measure(flow, run_long(flow, state, steps, None if until is None else float(until)))
     chosen = opening.notes[: len(opening.model.start) < len(state)]
     return replace(found, notes=(*chosen, *found.notes))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.flow import Flow
 from nullcline.analysis.run_settings import check_threads, finite, pose
 from nullcline.analysis.sweep.variation import Variation
@@ -85,7 +86,7 @@ def make_job(
     threads: int | None,
 ) -> Job:
     model = variation.at(variation.grid.points(range(1))[0])
-    flow = Flow(model)
+    flow = Flow(model, steady_rates(variation.model))
     problem = pose(flow, until, rtol, atol)
     check_threads(threads)
     places = tuple(flow.system.parameters.index(model.symbol(n)) for n in variation.parameters)

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from nullcline.analysis.flow import Flow
-from nullcline.analysis.missing_starts import complete_start, start_notes
+from nullcline.analysis.missing_starts import complete_start, missing_start, start_notes
 from nullcline.engine.lowering import lower, real_value
 from nullcline.formats.ranges import read_span
 from nullcline.formats.sweeps.description import most_rows
@@ -142,7 +142,8 @@ def _with_every_start(variation: Variation) -> Variation:
     if all(state in model.start for state in model.states):
         return variation
     middle = np.hstack([axis.at(np.array([axis.count // 2])) for axis in grid.axes])
-    start = complete_start(Flow(variation.at(middle)))
-    values = zip(model.states, start.tolist(), strict=True)
-    started = model.with_start({state: x for state, x in values if state not in model.start})
-    return replace(variation, model=started, notes=start_notes(model, start, "every run"))
+    flow = Flow(variation.at(middle))
+    chosen = missing_start(flow, model)
+    user = "every run" if all(value.is_number for value in chosen.values()) else "the middle run"
+    notes = start_notes(model, complete_start(flow), user)
+    return replace(variation, model=model.with_start(chosen), notes=notes)

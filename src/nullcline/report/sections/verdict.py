@@ -1,5 +1,6 @@
 """The answer that opens a report."""
 
+from contextlib import suppress
 from typing import TypeAlias
 
 from nullcline.analysis.angles import turns
@@ -11,7 +12,7 @@ from nullcline.analysis.meaning import are_populations, fate, first_zero
 from nullcline.analysis.overview import Overview
 from nullcline.analysis.regimes import Regimes
 from nullcline.analysis.simulation import Outcome
-from nullcline.model.errors import listing
+from nullcline.model.errors import InputError, listing
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.report.document import Code, Text, flatten, plain
@@ -70,8 +71,17 @@ def _for_all_values(overview: Overview) -> list[Sentence]:
         sentences.append(_each_regime(regimes) if overview.epidemic is None else None)
     if cycles is not None and cycles.ruled_out is not None and len(cycles.free) > 1:
         sentences.append(labeled(cycles_sentence(cycles), Evidence.PROVED))
-    example = Code(f"--set {model.missing[0]}=1")
+    example = Code(f"--set {model.missing[0]}={_allowed_value(model, model.missing[0])}")
     return [*sentences, ["To follow one case, give values, as in ", example, "."]]
+
+
+def _allowed_value(model: Model, name: str) -> str:
+    """A plain number that the assumptions let a parameter take, or a placeholder."""
+    for value in ("1", "0.5", "2", "-1", "10", "0.1"):
+        with suppress(InputError):
+            model.with_values({name: value})
+            return value
+    return "…"
 
 
 def _each_regime(regimes: Regimes) -> Sentence:
