@@ -17,13 +17,13 @@ from nullcline.analysis.epidemic.compartments import (
     Moves,
     dies_with,
     implicit_readings,
-    may_be_feeding,
     rates_of,
     readings,
     split,
 )
 from nullcline.analysis.epidemic.consequences import with_consequences
 from nullcline.analysis.epidemic.disease_free import DiseaseFree, disease_free
+from nullcline.analysis.epidemic.doubts import doubt
 from nullcline.analysis.epidemic.generation import next_generation
 from nullcline.analysis.epidemic.results import Epidemic, Generation, Working
 from nullcline.analysis.terms import terms
@@ -41,10 +41,6 @@ _UNSTABLE = (
 _RIVALS = (
     "Without the disease the population has more than one stable state. R₀ holds near the one "
     "that is given, and differs near the others."
-)
-_FEEDING = (
-    "These are also the equations of a consumer that turns its food into offspring one for one. "
-    "If so, R₀ counts the offspring of one consumer while they are rare, and nobody is vaccinated."
 )
 
 
@@ -81,8 +77,8 @@ def analyze_epidemic(
         try:
             with overtime(), time_limit(seconds):
                 found, parts = _read(model, infected, new_infections)
-                if infected is None and may_be_feeding(found.model, parts):
-                    found = replace(found, notes=(_FEEDING, *found.notes))
+                if infected is None and (note := doubt(model, found, parts)):
+                    found = replace(found, notes=(note, *found.notes))
         except OutOfTime:
             raise InputError(
                 "The time budget ended before R0 was found.", "Raise --budget."
@@ -91,7 +87,7 @@ def analyze_epidemic(
 
 
 def find_epidemic(model: Model, *, course: bool = True) -> Epidemic | None:
-    """The analysis of a model whose equations show it to be an epidemic, and otherwise None.
+    """The analysis of a model that is an epidemic beyond doubt, and otherwise None.
 
     Without `course`, only R₀ and its working are found.
     """
@@ -99,7 +95,7 @@ def find_epidemic(model: Model, *, course: bool = True) -> Epidemic | None:
         return None
     with time_limit(None), suppress(InputError, OutOfTime):
         found, parts = _read(model, None, None)
-        if _is_convincing(found, parts):
+        if _is_convincing(found, parts) and not doubt(model, found, parts):
             return replace(with_consequences(found, parts) if course else found, model=model)
     return None
 
@@ -235,8 +231,6 @@ def _is_convincing(found: Epidemic, parts: Compartments) -> bool:
     if not parts.susceptible:
         # One state with b I (N − I) is logistic growth as much as it is an epidemic.
         return len(parts.infected) > 1
-    if may_be_feeding(found.model, parts):
-        return False
     radius, given = found.r0_formula, parameter_conditions(found.model.without_values())
     # Binding and release moves members between classes too, but never multiplies them.
     return radius is None or (radius.is_number and radius != 1) or not proves(radius <= 1, given)

@@ -91,25 +91,52 @@ def _weights(model: Model) -> dict[sympy.Expr, dict[sympy.Symbol, sympy.Expr]]:
     """For each shape in the rates, its coefficient in the rate of each state that has it."""
     found: dict[sympy.Expr, dict[sympy.Symbol, sympy.Expr]] = {}
     for x, rate in rates_of(model).items():
-        for shape, weight in by_shape(rate, model.variables).items():
+        for shape, weight in _uncrowded(model, x, rate).items():
             found.setdefault(shape, {})[x] = weight
     return found
 
 
+def _parts(model: Model, rate: sympy.Expr, shape: sympy.Expr) -> list[sympy.Expr]:
+    """The coefficients of a shape in a rate, term by term."""
+    shapes = (by_shape(term, model.variables) for term in terms(rate))
+    return [found[shape] for found in shapes if shape in found]
+
+
+def _uncrowded(model: Model, x: sympy.Symbol, rate: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
+    """The coefficient of each shape, where a gain in x y is kept apart from a loss k x (x + y)."""
+    weights = by_shape(rate, model.variables)
+    crowding = weights.get(x**2)
+    if crowding is not None and is_negative(crowding):
+        for shape in (x * y for y in model.variables if y != x):
+            parts = _parts(model, rate, shape)
+            if crowding in parts and not all(map(is_negative, parts)):
+                weights[shape] = weights.get(shape, sympy.S.Zero) - crowding
+    return weights
+
+
 def _transfers(model: Model) -> list[list[_Transfer]]:
     """For each product of states that moves members between classes, the classes it may drain."""
-    found = []
+    found, rates = [], rates_of(model)
     for shape, weights in _weights(model).items():
         if len(shape.free_symbols.intersection(model.variables)) < 2:
             continue
         gains = {x: weight for x, weight in weights.items() if not is_negative(weight)}
+        gain = sympy.Add(*gains.values())
         options = [
             _Transfer(shape, x, frozenset(gains))
-            for x, weight in weights.items()
-            if x not in gains and shape.has(x) and vanishes(sympy.Add(weight, *gains.values()))
+            for x in weights
+            if x not in gains and shape.has(x) and _pays(_parts(model, rates[x], shape), gain)
         ]
         found += [options] if options else []
     return found
+
+
+def _pays(losses: list[sympy.Expr], gain: sympy.Expr) -> bool:
+    """Whether some of the losses make up the gain. The others, such as crowding, go nowhere."""
+    if gain == 0:
+        return False
+    whole = (sympy.Add(*losses), *losses)
+    return set(terms(-gain)) <= set(losses) or any(vanishes(loss + gain) for loss in whole)
 
 
 def _leading_to(
@@ -187,7 +214,7 @@ def _gains(
 ) -> sympy.Expr:
     """What a state gains from meetings with the healthy, or in place of healthy newborns."""
     rates = rates_of(model)
-    weights = by_shape(rates[state], model.variables)
+    weights = _uncrowded(model, state, rates[state])
     met = {
         shape: sources
         for shape, weight in weights.items()
@@ -204,18 +231,6 @@ def _gains(
     total = sympy.Add(*(upright(factored(weights[shape])) * shape for shape in met), *born)
     written = [t for t in sympy.Add.make_args(rates[state]) if vanishes(t - total)]
     return written[0] if written else total
-
-
-def may_be_feeding(model: Model, parts: Compartments) -> bool:
-    """Whether the infection could as well be a consumer that eats the susceptible."""
-    states, rates = set(model.variables), rates_of(model)
-    shapes = (shape for new in parts.new.values() for shape in by_shape(new, states))
-    food = set(parts.susceptible[:1])
-    if any(d.is_Add and d.free_symbols & states == food for d in map(sympy.denom, shapes) if food):
-        return True  # Uptake saturates in the food alone.
-    # Nobody recovers or is born into another class, and the food breeds by itself.
-    species = all(dies_with(rate, [x]) for x, rate in rates.items())
-    return species and not all(dies_with(rates[x], parts.infected) for x in parts.susceptible)
 
 
 class Moves:
