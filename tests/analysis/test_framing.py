@@ -71,3 +71,18 @@ def test_a_chosen_start_keeps_what_is_given():
 )
 def test_limits_are_round(given, tidy):
     assert tidy_range(*given) == tidy
+
+
+@pytest.mark.parametrize(("friction", "drive"), [(0.3, 0.6), (0.3, -0.6), (0.1, 0.5), (0.3, 1.5)])
+def test_the_view_holds_a_stable_rotation(friction, drive):
+    def rates(t, state):
+        return state[1], drive - friction * state[1] - np.sin(state[0])
+
+    run = solve_ivp(rates, (0, 200), (0, 20 * drive), t_eval=np.linspace(180, 200, 500), rtol=1e-8)
+    low, high = view_of(f"x' = y; y' = {drive} - {friction} y - sin(x)")["y"]
+    assert low < run.y[1].min() < run.y[1].max() < high
+    assert high - low < 3 * np.abs(run.y[1]).max()
+
+
+def test_neutral_rotations_do_not_stretch_the_view():
+    assert view_of("x' = y; y' = -sin(x)")["y"][1] < 5

@@ -1,6 +1,7 @@
 """The command `cycles`, and the report's sections on cycles and global stability."""
 
 import json
+import re
 
 import pytest
 
@@ -49,3 +50,33 @@ def test_the_sections_give_their_arguments(name, words, tmp_path):
     text = " ".join((tmp_path / "report.txt").read_text(encoding="utf-8").split())
     assert all(word in text for word in words)
     assert json.loads(dumps(to_json(stability)))["evidence"] == stability.evidence
+
+
+@pytest.mark.parametrize(
+    ("text", "is_open"),
+    [
+        ("x'' + 0.3 x' + sin(x) = 0.6", True),
+        ("x'' + a x' + sin(x) = I", True),
+        ("x' = 2 - sin(x)", True),
+        ("x' = 0.5 - sin(x)", False),
+        ("x' = 2 + sin(x); y' = z; z' = -y", True),
+        ("x' = 2 + sin(x) + y z; y' = z; z' = -2 - sin(x)", False),
+        ("x'' + 0.3 x' + sin(x) + x = 0.6", False),
+    ],
+)
+def test_a_proof_in_the_plane_leaves_rotations_open(command, text, is_open):
+    assert ("on which x goes round" in " ".join(command("cycles", text).out.split())) == is_open
+    answer = json.loads(command("cycles", text, "--json").out)
+    assert answer["ruled_out"] is not None
+    assert ("not excluded" in " ".join(answer["notes"])) == is_open
+
+
+def test_long_fractions_are_rounded_in_reports_and_exact_in_json(command):
+    text = "S' = m - 3.6 S I - m S; E' = 3.6 S I - (1/8 + m) E; I' = E/8 - (1/5 + m) I"
+    text += "; m = 1/(70*365)"
+    shown = command("cycles", text).out
+    level = (1 / 8 + 1 / 25550) * (1 / 5 + 1 / 25550) * 8 / 3.6
+    assert f"V ≈ S − {level:.5g} log(S)" in shown
+    assert not re.search(r"[1-9]\d{5}", shown)
+    exact = json.loads(command("cycles", text, "--json").out)["ruled_out"]["lyapunov"]
+    assert "65313469*log(S)/1175044500" in exact

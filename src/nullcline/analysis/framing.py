@@ -17,6 +17,7 @@ from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind, Stability
 from nullcline.analysis.orbits import Fate, follow
 from nullcline.analysis.probes import bounded_orbit, planar_probes
+from nullcline.analysis.rotations import rotations
 from nullcline.analysis.simulation import Run, simulate
 from nullcline.model.model import Model
 
@@ -256,6 +257,7 @@ def _orbits(chart: Chart, shown: list[Equilibrium], box: Box) -> list[Points]:
     if len(chart.axes) == 1 or not chart.model.autonomous:
         return []
     orbits = list(planar_probes(chart, shown, box)) if len(chart.axes) == 2 else []
+    orbits += rotations(chart, box)
     start = chart.start
     if start is None and len(chart.axes) > 2:
         start = default_start(chart, box)

@@ -116,11 +116,15 @@ class NoCycles:
 
 @dataclass(frozen=True, eq=False)
 class Working:
-    """Where the search took place. It was densest in `view`, which is None if there was none."""
+    """Where the search took place. It was densest in `view`, which is None if there was none.
+
+    `rotating` are the angles that may go round on a periodic orbit, for all that the proof says.
+    """
 
     level: Level | None
     equilibria: Equilibria | None
     view: View | None = None
+    rotating: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import sympy
 from nullcline.algebra.budget import OutOfTime, share, time_limit
 from nullcline.algebra.polynomials import Ring, is_small
 from nullcline.algebra.worker import bounded
+from nullcline.analysis.angles import turns
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.conservation import Level, find_level
 from nullcline.analysis.curves import Box, Points, View
@@ -16,12 +17,20 @@ from nullcline.analysis.cycles.annulus import propose_rings
 from nullcline.analysis.cycles.exclusion import exclude_cycles, interior, rational_sink
 from nullcline.analysis.cycles.numerical import closed_orbits
 from nullcline.analysis.cycles.region import Region
-from nullcline.analysis.cycles.results import Cycles, Family, LimitCycle, NoCycles, Working
+from nullcline.analysis.cycles.results import (
+    Argument,
+    Cycles,
+    Family,
+    LimitCycle,
+    NoCycles,
+    Working,
+)
 from nullcline.analysis.cycles.trapping import verify_ring
 from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria import Equilibria, Stability, find_equilibria
 from nullcline.analysis.framing import frame_chart
-from nullcline.model.errors import InputError
+from nullcline.model.errors import InputError, listing
+from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
 _PROOF_SECONDS = 5.0
@@ -57,14 +66,40 @@ def cycles_given(model: Model, equilibria: Equilibria | None, view: View | None 
         region = interior(model, domain, level)
         result = Cycles(model, level.free if level else model.states, Working(level, equilibria))
         if proof := _proof(region, equilibria, thorough=equilibria is None):
-            return replace(result, ruled_out=proof)
+            return _ruled_out(result, proof)
         if equilibria is None:
             return result
         result = _search(result, equilibria, region, view)
         if result.cycles or result.families:
             return result
         proof = _proof(region, equilibria, thorough=True)
-        return replace(result, ruled_out=proof, notes=() if proof else result.notes)
+        return _ruled_out(result, proof) if proof else result
+
+
+def _ruled_out(result: Cycles, proof: NoCycles) -> Cycles:
+    """The result with its proof, which may not hold once an angle is taken round a circle."""
+    model = result.model
+    rotating = tuple(
+        name
+        for name, turn in turns(model).items()
+        if name in result.free and not _bars_rotation(result, proof, model.symbol(name), turn)
+    )
+    note = (
+        f"The rates repeat in {listing(rotating)}, and the proof counts values a whole turn apart "
+        f"as different. Orbits that go round the {'cylinder' if result.free[1:] else 'circle'} "
+        "are not excluded: look for them with portrait or simulate."
+    )
+    working = replace(result.working, rotating=rotating)
+    return replace(result, ruled_out=proof, working=working, notes=(note,) if rotating else ())
+
+
+def _bars_rotation(result: Cycles, proof: NoCycles, angle: sympy.Symbol, turn: sympy.Expr) -> bool:
+    """Whether an equilibrium blocks the circle, or a Lyapunov function repeats with the angle."""
+    if proof.argument is Argument.ONE_STATE:
+        return any(e.evidence is Evidence.PROVED for e in result.working.equilibria or ())
+    if proof.argument is not Argument.LYAPUNOV or proof.function is None:
+        return False
+    return bool(proof.function.subs(angle, angle + turn) == proof.function)
 
 
 def _general_level(model: Model) -> Level | None:

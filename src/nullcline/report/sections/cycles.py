@@ -43,7 +43,9 @@ def cycles_sentence(result: Cycles) -> Text:
     if proof is not None:
         whatever = ", whatever the parameters" if model.missing else ""
         opening = "On the level set there" if result.working.level else "There"
-        return [f"{opening} is no closed orbit ", where(model, proof.region), whatever, "."]
+        angles = series((formula(model, name) for name in result.working.rotating), "or")
+        apart: Text = [", not counting any on which ", angles, " goes round"] if angles else ""
+        return [f"{opening} is no closed orbit ", where(model, proof.region), whatever, apart, "."]
     if model.missing:
         example = Code(f"--set {model.missing[0]}=1")
         return ["No proof rules out cycles for all parameters. Give values, as in ", example, "."]

@@ -8,9 +8,10 @@ import sympy
 from nullcline.analysis.cycles import Argument, NoCycles
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Text
-from nullcline.report.typeset import EQUALS, chain, equation, formula, rate_of, series
+from nullcline.report.typeset import ABOUT, EQUALS, chain, formula, is_short, rate_of, series
 
 _LONGEST_LIST = 4
+_LARGEST_TERM = 99_999
 
 
 def fresh_letter(model: Model, letters: str) -> str:
@@ -21,6 +22,16 @@ def fresh_letter(model: Model, letters: str) -> str:
 
 def rate_of_function(model: Model, letter: str) -> Math:
     return Math(rf"\frac{{d{letter}}}{{d{model.latex(model.time)}}}", f"{letter}′")
+
+
+def legible(model: Model, expression: sympy.Expr) -> Math:
+    """`= formula` to follow a name, or `≈ formula` rounded if a fraction in it is too long."""
+    numbers = expression.atoms(sympy.Rational)
+    long = [n for n in numbers if not n.is_Integer and not is_short(model, [n])]
+    if not any(max(abs(n.p), n.q) > _LARGEST_TERM and "/" in model.text(n) for n in long):
+        return chain(EQUALS, formula(model, expression))
+    rounded = {n: sympy.Rational(str(n.evalf(5))) for n in long}
+    return chain(ABOUT, formula(model, expression.xreplace(rounded)))
 
 
 def conditions(model: Model, listed: Sequence[sympy.Basic]) -> Text:
@@ -58,7 +69,7 @@ def no_cycles_blocks(model: Model, axes: Sequence[str], proof: NoCycles) -> list
         return [Paragraph([opening, f"The model has no equilibrium {there}."])]
     return [
         Paragraph([opening, "But the Jacobian's determinant"]),
-        Formulas([chain(Math(r"\det J", "det J"), EQUALS, formula(model, proof.change))]),
+        Formulas([chain(Math(r"\det J", "det J"), legible(model, proof.change))]),
         Paragraph(
             "is negative wherever both rates are zero, so there are only saddles, of index −1."
         ),
@@ -91,12 +102,12 @@ def _dulac(model: Model, axes: Sequence[str], proof: NoCycles) -> list[Block]:
         "By Bendixson's criterion, which is Dulac's with the multiplier 1: the divergence"
     )
     if not plain:
-        multiplier = chain(letter, EQUALS, formula(model, proof.function))
+        multiplier = chain(letter, legible(model, proof.function))
         opening = ["By Dulac's criterion: with the multiplier ", multiplier, ", the divergence"]
     closing = _sign_words(model, proof) + ("" if proof.strict else ", and is zero on no open set")
     return [
         Paragraph(opening),
-        Formulas([chain(terms[0], " + ", terms[1], EQUALS, formula(model, proof.change))]),
+        Formulas([chain(terms[0], " + ", terms[1], legible(model, proof.change))]),
         Paragraph(
             f"{closing}. By Green's theorem, its integral over the inside of a closed orbit would "
             "have to be zero."
@@ -108,7 +119,7 @@ def function_and_rate(
     model: Model, letter: str, function: sympy.Expr, rate: sympy.Expr
 ) -> Formulas:
     lines = ((Math(letter, letter), function), (rate_of_function(model, letter), rate))
-    return Formulas([chain(name, EQUALS, formula(model, value)) for name, value in lines])
+    return Formulas([chain(name, legible(model, value)) for name, value in lines])
 
 
 def _lyapunov(model: Model, axes: Sequence[str], proof: NoCycles) -> list[Block]:
@@ -143,7 +154,7 @@ def lasalle_steps(
     """Why only the equilibrium keeps a Lyapunov function's rate at zero."""
 
     def values(step: Mapping[sympy.Symbol, sympy.Expr]) -> Text:
-        return series(equation(model, state, value) for state, value in step.items())
+        return series(chain(formula(model, x), legible(model, value)) for x, value in step.items())
 
     text: list[Text] = ["It is zero only where ", values(pinned[0]), "."]
     for before, step in pairwise(pinned):
