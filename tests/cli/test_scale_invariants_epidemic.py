@@ -49,3 +49,11 @@ def test_reports_show_the_working(command, phrases, tmp_path):
 def test_figures_are_written(command, tmp_path):
     run(command, "sir", "-o", tmp_path / "figure.svg")
     assert "<svg" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+def test_a_factor_d_does_not_read_as_a_differential(tmp_path):
+    text = "T' = lambda - d T - beta T V; I' = beta T V - delta I; V' = p I - c V"
+    assert "tau = d·t" in run("scale", text, "-o", tmp_path / "m.md") + run("scale", text)
+    written = (tmp_path / "m.md").read_text(encoding="utf-8")
+    for shown in (r"\tau = d \cdot t", r"\frac{d \cdot T}{\lambda}", r"\frac{du}{d\tau}"):
+        assert shown in written

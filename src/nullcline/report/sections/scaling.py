@@ -1,5 +1,7 @@
 """The dimensionless form of a model, with the substitution worked."""
 
+import re
+
 import sympy
 
 from nullcline.analysis.scaling import Scaling
@@ -30,6 +32,13 @@ _REASONS = {
     "balance": "which makes one coefficient 1",
     "units": "the simplest quantity in its units",
 }
+_DIFFERENTIAL = re.compile(r"(?<![\w\\])d (?=[^\W\d]|\\(?!cdot|right|left)[A-Za-z])")
+
+
+def _product(model: Model, expression: sympy.Expr) -> Math:
+    """A formula with a dot after each factor d, since d t would read as a differential."""
+    shown = formula(model, expression)
+    return Math(_DIFFERENTIAL.sub(r"d \\cdot ", shown.latex), _DIFFERENTIAL.sub("d·", shown.text))
 
 
 def scaling_answer(result: Scaling) -> Text:
@@ -67,7 +76,7 @@ def _definition(result: Scaling, name: str, valued: bool = False) -> Math:
     scaled, group = result.scaled, result.parameters[name]
     if group.is_Symbol:
         return formula(scaled, name)
-    shown = chain(formula(scaled, name), EQUALS, formula(result.model, group))
+    shown = chain(formula(scaled, name), EQUALS, _product(result.model, group))
     if valued and name in scaled.values:
         return chain(shown, value(scaled, scaled.values[name], float(scaled.values[name])))
     return shown
@@ -84,10 +93,10 @@ def _scales(result: Scaling) -> Table:
         why: Text = _REASONS.get(scale.reason, "unchanged")
         if scale.owner is not None:
             why = ["the time scale of ", formula(model, scale.owner), " on its own"]
-        shown = formula(model, quotient)
+        shown = _product(model, quotient)
         if scale.size.is_Integer and scale.size > 1:
             shown = chain(formula(model, old), "/", formula(model, scale.size))
-        rows.append([chain(formula(model, name), EQUALS, shown), formula(model, scale.size), why])
+        rows.append([chain(formula(model, name), EQUALS, shown), _product(model, scale.size), why])
     return Table(["New variable", "Unit", "Why this unit"], rows)
 
 
@@ -106,7 +115,7 @@ def _substitution(result: Scaling) -> list[Block]:
     lines = []
     for line in equations(marked).lines:
         for mark, group in zip(marks.values(), groups.values(), strict=True):
-            old, new = formula(marked, mark), formula(result.model, group)
+            old, new = formula(marked, mark), _product(result.model, group)
             latex = rf"\left({new.latex}\right)" if mark in raised or group.is_Add else new.latex
             line = Math(
                 line.latex.replace(old.latex, f"{{{latex}}}"),
