@@ -5,6 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import sympy
 
+from nullcline.analysis.domain import at_values
+from nullcline.analysis.equilibria.system import System
 from nullcline.analysis.simulation import Run
 from nullcline.model.errors import listing
 from nullcline.model.model import Model
@@ -47,6 +49,23 @@ def fate(model: Model, present: Collection[str]) -> str:
     if not alive:
         return f"{gone} will {go}"
     return f"{alive} will {stay} while {gone} will {go}"
+
+
+def is_regular(system: System, positive: Collection[str] = ()) -> bool:
+    """Whether signs alone show that the rates are defined in the domain and on its edge.
+
+    `positive` names the parameters that have no value, but are known to be above zero.
+    """
+    model = system.model
+    signed = {model.symbol(n): sympy.Dummy(nonnegative=True) for n in system.domain.nonnegative}
+    signed |= {model.symbol(name): sympy.Dummy(positive=True) for name in positive}
+    signed = {x: sympy.Dummy(real=True) for x in model.variables} | signed
+    parts = {part for rate in model.rates for part in rate.atoms(sympy.Pow, sympy.log)}
+    risky = {p.args[0] for p in parts if not (p.is_Pow and p.exp.is_nonnegative)}
+    return all(
+        any(not form.has(*model.variables) or form.xreplace(signed).is_nonzero for form in forms)
+        for forms in ((at_values(base, model), system.restrict(base)) for base in risky)
+    )
 
 
 def first_zero(run: Run) -> tuple[str, float] | None:

@@ -5,6 +5,7 @@ import sympy
 
 import nullcline as nc
 from nullcline.analysis.regimes.criteria import local_condition
+from nullcline.report.saving import save_result
 
 HOLLING_TANNER = "x' = r x (1 - x/K) - m x y/(x + D); y' = s y (1 - h y/x)"
 
@@ -48,3 +49,46 @@ def test_a_condition_in_coordinates_holds_in_its_regime_only(source):
                 sympy.Symbol(n): x.xreplace(at) for n, x in regimes.families[family].state.items()
             }
             assert bool(condition.xreplace(at)) == (other == index)
+
+
+def test_hawks_and_doves_keep_to_their_bounds():
+    fixed, mixed = nc.find_regimes(nc.parse("p' = p(1 - p)(V - C p)/2; assume 0 <= p <= 1"))
+    assert not fixed.observed and not mixed.observed
+    assert "upper bound of 1" in fixed.meaning and "upper bound" not in mixed.meaning
+
+
+def test_a_run_that_leaves_the_domain_does_not_blow_up():
+    (regime,) = nc.find_regimes(nc.parse("x' = a x (x - 1); assume x <= 5"))
+    assert not regime.observed
+
+
+def test_a_total_takes_the_name_of_its_definition():
+    text = "S' = -b S I/N + w R; I' = b S I/N - g I; R' = g I - w R; N = S + I + R"
+    regimes = nc.find_regimes(nc.parse(text))
+    assert regimes.free == ("b", "w", "g", "N")
+    assert regimes.families[0].state["S"] == sympy.Symbol("N")
+    assert regimes.locate(b=2, w=1, g=1, N=50) == 1
+    (endemic,) = nc.find_equilibria(regimes.example(1)).stable
+    assert endemic.point.sum() == pytest.approx(float(regimes[1].witness["N"]))
+
+
+def test_a_name_is_defined_where_it_is_used(tmp_path):
+    save_result(nc.find_regimes(nc.parse(HOLLING_TANNER), budget=600), tmp_path / "regimes.md")
+    table, borders = (tmp_path / "regimes.md").read_text("utf-8").split("# Borders")
+    assert "The conditions use" not in table and "The borders use" in borders
+
+
+@pytest.mark.parametrize("index", ["II", 2, -3, 1.0, None, True])
+def test_an_example_needs_the_index_of_a_regime(index):
+    regimes = nc.find_regimes(nc.parse("x' = x (a - 1 - x)"))
+    with pytest.raises(nc.InputError, match="no regime with the index"):
+        regimes.example(index)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "letter"), [("a", "b", "lambda"), ("lambda", "b", "mu"), ("λ", "mu2", "xi")]
+)
+def test_eigenvalues_take_a_letter_that_the_model_lacks(tmp_path, first, second, letter):
+    model = nc.parse(f"x' = {first} - x; y' = x - {second} y")
+    save_result(nc.find_regimes(model), tmp_path / "regimes.tex")
+    assert f"\\{letter}_{{1}} =" in (tmp_path / "regimes.tex").read_text("utf-8")

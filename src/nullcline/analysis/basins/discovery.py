@@ -18,6 +18,7 @@ from nullcline.analysis.cycles.spatial import orbit_near
 from nullcline.analysis.equilibria import Equilibria
 
 _STEPS = 25_000
+_AT_ZERO = 1e-9
 
 
 class Ending(Enum):
@@ -91,11 +92,16 @@ class Scout:
         return Attractor(AttractorKind.CYCLE, _once_around(run), period=run.period)
 
     def _rest(self, state: Points) -> Trap | Ending:
-        """An equilibrium beyond the region searched, or one that attracts from one side only."""
+        """An equilibrium that no trap knows, or a point at which the rates are undefined."""
         gaps = np.linalg.norm((self.rests - self.chart.project(state)) / self.box.span, axis=1)
         known = self.equilibria[int(gaps.argmin())] if (gaps < 1e-4).any() else None
         if known is None:
-            reals = np.linalg.eigvals(np.nan_to_num(self.chart.jacobian(self.chart.project(state))))
+            place = self.chart.project(state)
+            corner = np.where(abs(place) < _AT_ZERO * self.box.span, 0.0, place)
+            if not np.isfinite(self.chart.rates(corner[None])).all():
+                pole = Attractor(AttractorKind.OTHER, self.chart.lift(corner[None]))
+                return point_trap(self.chart, self.box, pole, self.rests)
+            reals = np.linalg.eigvals(np.nan_to_num(self.chart.jacobian(place)))
             # Each point of a continuum that was not found would count as an attractor of its own.
             if reals.real.max() >= -1e-7 * abs(reals).max():
                 return Ending.UNKNOWN

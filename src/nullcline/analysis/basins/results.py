@@ -44,7 +44,7 @@ class Attractor:
     continuum: Continuum | None = None
     period: float | None = None
     behavior: Behavior | None = None
-    """For one of the kind `other`: chaotic or quasiperiodic."""
+    """For one of the kind `other`: chaotic, quasiperiodic, or None for a point with no rates."""
     state: Mapping[str, float] | None = None
     """The equilibrium itself, or a point on any other attractor but a continuum."""
 

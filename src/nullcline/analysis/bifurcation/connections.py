@@ -37,22 +37,34 @@ def connection(
         if abs(gaps[1]) < 100 * tolerance and 0.8 < after / before < 1.25 and _passes(loop, fold):
             return Event.HOMOCLINIC, fold
     if np.ptp(recent[:, 1]) < tolerance * unit and (saddles := saddles_on(loop)):
-        return Event.HOMOCLINIC if len(saddles) == 1 else Event.HETEROCLINIC, saddles[0]
+        alone = len(saddles) == 1 and not _passes_a_pole(loop, saddles[0])
+        return Event.HOMOCLINIC if alone else Event.HETEROCLINIC, saddles[0]
     return None
 
 
 def saddles_on(loop: Loop) -> list[Array]:
     """The saddles that a cycle all but touches, from the one at which it is slowest."""
-    field, points = loop.coordinates.field, loop.points
-    speeds = np.abs(field.evaluate(points)[0] / _size(loop)).max(axis=1)
-    slow = np.flatnonzero((speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1)))
-    found: list[Array] = []
-    for rest in settle(field, points[slow[np.argsort(speeds[slow])]]):
+    field, found = loop.coordinates.field, list[Array]()
+    for rest in settle(field, _slowest(loop)):
         if np.isfinite(rest).all() and _passes(loop, rest):
             unstable, _ = directions(spectrum(field.jacobian(rest)))
             known = any((np.abs(rest - other)[:-1] < 1e-4 * _size(loop)).all() for other in found)
             found += [rest] if 0 < unstable < field.size and not known else []
     return found
+
+
+def _slowest(loop: Loop) -> Array:
+    """The points at which the speed has a minimum, slowest first."""
+    speeds = np.abs(loop.coordinates.field.evaluate(loop.points)[0] / _size(loop)).max(axis=1)
+    slow = np.flatnonzero((speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1)))
+    return np.asarray(loop.points[slow[np.argsort(speeds[slow])]])
+
+
+def _passes_a_pole(loop: Loop, saddle: Array) -> bool:
+    """Whether the cycle also lingers at a point with undefined rates, which acts as a saddle."""
+    reach = _NEAR * _size(loop)
+    others = (point for point in _slowest(loop) if (np.abs(point - saddle)[:-1] > reach).any())
+    return any(loop.coordinates.field.is_singular(point, 0.05 * reach) for point in others)
 
 
 def _size(loop: Loop) -> Array:

@@ -99,6 +99,11 @@ class Field:
         floor = 1e-11 * np.append(self.scale, self.detail)
         return np.where(np.abs(points) < floor, 0.0, points)
 
+    def is_singular(self, point: Array, reach: Array) -> bool:
+        """Whether the rates are undefined once the states within reach of zero are put there."""
+        small = np.append(np.abs(point[: self.size]) < reach, np.zeros(len(self.names), dtype=bool))
+        return not np.isfinite(self.evaluate(np.where(small, 0.0, point))[0]).all()
+
     def state(self, point: Array) -> dict[str, float]:
         return dict(zip(self.setting.model.states, self.lift(point).tolist(), strict=True))
 

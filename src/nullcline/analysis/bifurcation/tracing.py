@@ -25,7 +25,14 @@ def trace_all(field: Field, seeds: Array) -> list[list[Mark]]:
         if not tracer.seen[index]:
             tracer.seen[index] = True
             branches.append(tracer.through(seed))
-    return [marks for marks in branches if len(marks) > 2]
+    return [[_checked(field, mark) for mark in marks] for marks in branches if len(marks) > 2]
+
+
+def _checked(field: Field, mark: Mark) -> Mark:
+    """No branches cross where the rates are undefined: the one that gets there just ends."""
+    if mark.end is Event.BRANCH and field.is_singular(mark.point, 1e-9 * field.scale):
+        return Mark(mark.point, Limit.DOMAIN)
+    return mark
 
 
 class _Tracer:

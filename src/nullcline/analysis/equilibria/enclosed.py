@@ -1,6 +1,5 @@
 """Equilibria of models that are not rational, in a box, by interval arithmetic."""
 
-import itertools
 import math
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +9,7 @@ import numpy as np
 import sympy
 
 from nullcline.algebra import transcendental
+from nullcline.algebra.asymptotics import sign_beside
 from nullcline.algebra.budget import checkpoint
 from nullcline.algebra.enclosure import decide, enclose
 from nullcline.algebra.families import Family, Root
@@ -36,6 +36,7 @@ from nullcline.model.calculus import derivative
 from nullcline.model.evidence import Evidence
 
 _HIGHEST_DERIVATIVE = 5
+_DISTANCES = tuple(10.0**-k for k in (280, 200, 140, 100, 70, 50, 35, 25, *range(19, 4, -2)))
 
 
 class _Irrational(Exception):
@@ -129,23 +130,40 @@ def _linearize(
 
 
 def _from_signs(system: System, root: Root, feasible: bool) -> Verdict | None:
-    """For one state, what the rate's sign says at a few points on each side."""
+    """For one state, what the rate's sign says just beside the root on each side."""
     if len(system.variables) > 1:
         return None
-    ((state, side),) = root.box.items()
-    pushes = set()
-    for direction, distance in itertools.product((1, -1), (1e-5, 1e-7, 1e-9)):
-        near = side.middle + direction * distance * max(1.0, side.magnitude)
-        box = {state: Interval(near, near)}
-        rate = enclose(system.rates[0], box)
-        if rate and not (feasible and any(decide(c, box) is False for c in system.conditions)):
-            pushes.add(0 if rate.holds(0) else direction * (1 if rate.low > 0 else -1))
+    pushes = {_push(system, root, direction, feasible) for direction in (1, -1)} - {None}
     if not pushes or 0 in pushes:
         return None
     kind = Kind.NODE if len(pushes) == 1 else Kind.SADDLE_NODE
     stability = Stability.UNSTABLE if 1 in pushes else Stability.STABLE
     reason = "the rate is not smooth here, so its sign on each side decides"
     return Verdict(kind, stability, Evidence.NUMERICAL, reason)
+
+
+def _push(system: System, root: Root, direction: int, feasible: bool) -> int | None:
+    """1 if the flow leaves the root on one side, −1 if it nears it, and 0 if that is not known.
+
+    None if no start lies there. Only the nearest sign counts, since another root may be close.
+    """
+    ((state, side),) = root.box.items()
+    (rate,), push = system.rates, None
+    for distance in _DISTANCES:
+        step = distance * (1.0 if side.holds(0) else side.magnitude)
+        if step < 100 * side.width + 1e-13 * abs(side.middle):
+            continue
+        near = side.middle + direction * step
+        box = {state: Interval(near, near)}
+        value = enclose(rate, box)
+        if not value or (feasible and any(decide(c, box) is False for c in system.conditions)):
+            continue
+        if root.exact and (sign := sign_beside(rate, state, root.exact[state], direction)):
+            return direction * sign
+        if not value.holds(0):
+            return direction * (1 if value.low > 0 else -1)
+        push = 0
+    return push
 
 
 def _germ(system: System, root: Root, feasible: bool) -> Germ:

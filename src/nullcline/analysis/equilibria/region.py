@@ -1,14 +1,21 @@
 """The box in which equilibria are sought when the whole space cannot be searched."""
 
+import itertools
 import math
+from collections.abc import Mapping
 
 import sympy
 
+from nullcline.algebra.asymptotics import sign_far_out
+from nullcline.algebra.enclosure import decide, enclose
+from nullcline.algebra.intervals import Interval
 from nullcline.analysis.domain import Domain
+from nullcline.analysis.equilibria.system import System
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 
 PERIODIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc, sympy.Mod)
+FARTHEST = 1e100
 _LARGEST_DECADE = 12
 # A little more than a period to each side, so that no multiple of π lies on the edge.
 _ANGLE = 7.0
@@ -35,3 +42,55 @@ def search_region(model: Model, domain: Domain, wide: bool) -> dict[str, tuple[f
         low, high = model.views.get(name, (0 if name in domain.nonnegative else -high, high))
         region[name] = (float(low), float(high))
     return region
+
+
+def extended(
+    system: System, region: Mapping[str, tuple[float, float]]
+) -> dict[str, tuple[float, float]]:
+    """The region, stretched past the last change of sign that the rate of a single state shows."""
+    wider = dict(region)
+    for name, side in _open_ends(system, region):
+        ends = list(wider[name])
+        signs = _signs_outward(system, ends[side > 0])
+        turns = [x for (_, before), (x, after) in itertools.pairwise(signs) if before != after]
+        ends[side > 0] = turns[-1] if turns else ends[side > 0]
+        wider[name] = (ends[0], ends[1])
+    return wider
+
+
+def turns_beyond(system: System, region: Mapping[str, tuple[float, float]]) -> bool:
+    """Whether the rate of a single state is seen to change sign beyond the region."""
+    for name, side in _open_ends(system, region):
+        signs = dict(_signs_outward(system, region[name][side > 0]))
+        unbounded = _in_domain(system, side * FARTHEST)
+        last = sign_far_out(system.rates[0], system.variables[0], side) if unbounded else 0
+        if {1, -1} <= {*signs.values(), last}:
+            return True
+    return False
+
+
+def _open_ends(system: System, region: Mapping[str, tuple[float, float]]) -> list[tuple[str, int]]:
+    """The ends of a single state's range that neither a view nor a period has set."""
+    name = system.variables[0].name
+    if len(system.variables) > 1 or name in system.model.views or system.rates[0].has(*PERIODIC):
+        return []
+    return [(name, side) for side in (-1, 1) if region[name][side > 0]]
+
+
+def _signs_outward(system: System, edge: float) -> list[tuple[float, int]]:
+    """The points from an edge outward at which the rate has a plain sign, each with that sign."""
+    signs = []
+    for decade in range(round(math.log10(abs(edge))), round(math.log10(FARTHEST)) + 1, 2):
+        x = math.copysign(float(f"1e{decade}"), edge)
+        if not _in_domain(system, x):
+            break
+        rate = enclose(system.rates[0], {system.variables[0]: Interval(x, x)})
+        if rate and not rate.holds(0):
+            signs.append((x, 1 if rate.low > 0 else -1))
+    return signs
+
+
+def _in_domain(system: System, x: float) -> bool:
+    box = {system.variables[0]: Interval(x, x)}
+    known = (limit for limit in system.limits if limit.free_symbols <= box.keys())
+    return not any(decide(limit, box) is False for limit in known)

@@ -14,7 +14,7 @@ from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.exact import exact_search, is_rational
 from nullcline.analysis.equilibria.numerical import numerical_search, same_point
-from nullcline.analysis.equilibria.region import search_region
+from nullcline.analysis.equilibria.region import extended, search_region, turns_beyond
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Findings, Working
 from nullcline.analysis.equilibria.system import System, are_small, require_autonomous
 from nullcline.model.errors import listing
@@ -33,6 +33,7 @@ _NO_TIME = Findings(
         "may miss some, or a whole curve of them. A larger budget may give the proof.",
     ),
 )
+_BEYOND = "The rate changes sign beyond this range, so another equilibrium may lie there."
 
 
 def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
@@ -51,11 +52,12 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
                 level = bounded(find_level, model, small=small)
         system = System(model, domain, level)
         rational, region = is_rational(system), search_region(model, domain, wide=False)
-        if not rational and (wide := search_region(model, domain, wide=True)) != region:
+        for wide in () if rational else _wider_regions(system, region):
             with suppress(OutOfTime), share(0.2, at_most=2.0):
                 far = bounded(enclosed_search, system, wide, small=small)
                 if far.complete is Evidence.PROVED:
                     findings, region = far, wide
+                    break
         with suppress(OutOfTime), share(0.9):
             if rational:
                 few = math.prod(max(1, degree_bound(r)) for r in system.rates) <= _FEW_SOLUTIONS
@@ -64,15 +66,25 @@ def find_equilibria(model: Model, *, budget: float | None = None) -> Equilibria:
                 findings = bounded(enclosed_search, system, region, small=small)
     if findings.complete is not Evidence.PROVED and not findings.continua:
         findings = _with_more(findings, numerical_search(system, region, confined=not rational))
+    beyond = [_BEYOND] if not rational and small and turns_beyond(system, region) else []
     return Equilibria(
         model=model,
         equilibria=tuple(sorted(findings.equilibria, key=_order)),
         continua=tuple(sorted(findings.continua, key=lambda c: not c.feasible)),
         complete=findings.complete,
         region=None if rational else region,
-        notes=(*findings.notes, *_on_assumptions(system)),
+        notes=(*findings.notes, *beyond, *_on_assumptions(system)),
         working=Working(domain, level),
     )
+
+
+def _wider_regions(
+    system: System, region: dict[str, tuple[float, float]]
+) -> list[dict[str, tuple[float, float]]]:
+    """The regions to try before the narrow one, widest first."""
+    wide = search_region(system.model, system.domain, wide=True)
+    widest = extended(system, wide) if are_small(system.rates) else wide
+    return [widest] * (widest != wide) + [wide] * (wide != region)
 
 
 def _on_assumptions(system: System) -> list[str]:

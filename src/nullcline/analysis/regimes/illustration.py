@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from nullcline.algebra.budget import OutOfTime, checkpoint, share
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box
@@ -18,6 +20,7 @@ from nullcline.model.model import Model
 _MOST_REGIMES = 8
 _MOST_STATES = 3
 _SECONDS = 1.0
+_SAMPLES = 50
 
 
 def illustrated(regimes: Regimes) -> Regimes:
@@ -43,11 +46,13 @@ def _has_threshold(regimes: Regimes, regime: Regime) -> bool:
 
 
 def _past_threshold(model: Model) -> str | None:
-    for saddle in find_equilibria(model).feasible:
+    equilibria = find_equilibria(model)
+    chart = Chart(model, equilibria)
+    for saddle in equilibria.feasible:
         if saddle.point.all() and (saddle.eigenvalues.real > 0).sum() == 1:
             step = 0.2 * saddle.point.min() * saddle.eigenvectors[:, 0].real
             for start in (saddle.point + step, saddle.point - step):
-                if clause := _blow_up(model, dict(zip(model.states, start.tolist(), strict=True))):
+                if clause := _blow_up(chart, dict(zip(model.states, start.tolist(), strict=True))):
                     return clause
     return None
 
@@ -64,12 +69,17 @@ def _behavior(model: Model) -> str | None:
             elif orbit.stability is Stability.STABLE:
                 return f"has a stable limit cycle of period {orbit.period:.3g}"
     few = len(chart.axes) <= _MOST_STATES
-    return _blow_up(model, choose_start(model, equilibria)) if few else None
+    return _blow_up(chart, choose_start(model, equilibria)) if few else None
 
 
-def _blow_up(model: Model, start: Mapping[str, float]) -> str | None:
-    run = simulate(model.with_start(start), samples=2)
-    if run.outcome is not Outcome.BLOW_UP:
+def _blow_up(chart: Chart, start: Mapping[str, float]) -> str | None:
+    """A run counts only if it stays in the domain, outside of which the model means nothing."""
+    model = chart.model
+    if not chart.feasible(chart.project(np.array([[start[n] for n in model.states]]))).all():
+        return None
+    run = simulate(model.with_start(start), samples=_SAMPLES)
+    path = chart.project(np.column_stack([run.values[name] for name in model.states]))
+    if run.outcome is not Outcome.BLOW_UP or not chart.within_bounds(path).all():
         return None
     where = ", ".join(f"{name} = {run.values[name][0]:.3g}" for name in model.states)
     return f"blows up from {where}, at {model.time} ≈ {run.end:.3g}"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import sympy
 
-from nullcline.analysis.domain import at_values
+from nullcline.algebra.polynomials import vanishes
 from nullcline.analysis.equilibria import Kind, Stability
-from nullcline.analysis.meaning import fate
+from nullcline.analysis.meaning import fate, is_regular
 from nullcline.analysis.regimes.results import Extent, Family, Member, Stretch
 from nullcline.analysis.regimes.setting import Setting
 from nullcline.model.errors import listing
@@ -27,8 +27,8 @@ def meaning(
 ) -> str:
     """A sentence on the stable equilibria. It claims nothing of starts far from them."""
     model, populations = setting.model, setting.domain.nonnegative == setting.model.states
-    stable = [families[m.family].present for m in members if m.stability is Stability.STABLE]
-    fates = list(dict.fromkeys(fate(model, present) for present in stable)) if populations else []
+    stable = [families[m.family] for m in members if m.stability is Stability.STABLE]
+    fates = list(dict.fromkeys(_fate(setting, family) for family in stable)) if populations else []
     if len(stable) > 1:
         if len(fates) > 1:
             return f"The start decides: either {', or '.join(fates)}."
@@ -69,7 +69,7 @@ def meaning(
             f"{opening}, so {model.label(setting.variables[0].name)} will keep rising or falling."
         )
     confined = setting.domain.kept or not setting.limits
-    regular = _is_regular(setting)
+    regular = is_regular(setting, setting.positive)
     if confined and regular and not continua and _encloses_nothing(setting, families, members):
         return f"{opening}, and no orbit closes: almost all starts grow without bound."
     fates = ["keep oscillating", "grow without bound"]
@@ -78,18 +78,19 @@ def meaning(
     return f"{opening}: the states {', '.join(fates[:-1])}{',' * (len(fates) > 2)} or {fates[-1]}."
 
 
-def _is_regular(setting: Setting) -> bool:
-    """Whether signs alone show that the rates are defined in the domain and on its edge."""
-    model = setting.model
-    signed = {model.symbol(n): sympy.Dummy(nonnegative=True) for n in setting.domain.nonnegative}
-    signed |= {model.symbol(name): sympy.Dummy(positive=True) for name in setting.positive}
-    signed = {x: sympy.Dummy(real=True) for x in model.variables} | signed
-    parts = {part for rate in model.rates for part in rate.atoms(sympy.Pow, sympy.log)}
-    risky = {p.args[0] for p in parts if not (p.is_Pow and p.exp.is_nonnegative)}
-    return all(
-        any(not form.has(*model.variables) or form.xreplace(signed).is_nonzero for form in forms)
-        for forms in ((at_values(base, model), setting.restrict(base)) for base in risky)
-    )
+def _fate(setting: Setting, family: Family) -> str:
+    """Who persists, and whether a state ends at a bound that the model assumes for it."""
+    model, text = setting.model, fate(setting.model, family.present)
+    bounds = (c for c in setting.domain.assumed if isinstance(c, sympy.Le | sympy.Ge))
+    full = [
+        (model.label(c.lts.name), f"its upper bound of {model.text(c.gts)}")
+        for c in bounds
+        if family.state and c.lts in model.variables and not c.gts.has(*model.variables)
+        if vanishes(family.state[c.lts.name] - setting.restrict(c.gts))
+    ]
+    if full and len(model.states) == 1:
+        return " will rise to ".join(full[0])
+    return f"{text}, with {listing(map(' at '.join, full))}" if full else text
 
 
 def _encloses_nothing(

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from numbers import Integral
 
 import sympy
 
 from nullcline.analysis.equilibria import Kind, Stability
 from nullcline.analysis.regimes.setting import Setting
+from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 from nullcline.model.numbers import Amount
@@ -201,5 +203,17 @@ class Regimes:
         return locate(self, {**(values or {}), **more})
 
     def example(self, index: int) -> Model:
-        """The model at the witness of a regime."""
+        """The model at the witness of a regime, by its index from 0."""
+        total = len(self.regimes)
+        if (
+            isinstance(index, bool)
+            or not isinstance(index, Integral)
+            or not -total <= index < total
+        ):
+            raise InputError(
+                f"There is no regime with the index {index!r}.",
+                f"Give a whole number from 0 to {total - 1}; regime I has the index 0."
+                if total
+                else "No regime was found. A larger budget may find some.",
+            )
         return self.working.setting.model_at(self.regimes[index].witness)

@@ -16,6 +16,7 @@ from nullcline.analysis.equilibria import (
     find_equilibria,
 )
 from nullcline.analysis.equilibria.region import PERIODIC
+from nullcline.analysis.regimes.founding import has_more_far_out, is_cut_short, off_whole_powers
 from nullcline.analysis.regimes.meaning import meaning, place
 from nullcline.analysis.regimes.proposals import proposals
 from nullcline.analysis.regimes.results import Extent, Family, Findings, Member, Regime, Stretch
@@ -24,6 +25,7 @@ from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 
 _MOST_SAMPLES = 200
+_MOST_FOUNDERS = 3
 _SAMPLED = (
     "The exact method {why}, so the equilibria were classified at {count} sets of values. "
     "Sampling gives no conditions, and may miss regimes."
@@ -59,13 +61,9 @@ def is_critical(found: Equilibria) -> bool:
 
 def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) -> Findings:
     """The patterns met within the budget; `why` says what kept the exact method from them."""
-    trials: list[Trial] = []
-    for numbers in itertools.islice(proposals(setting, near), 50 * _MOST_SAMPLES):
-        if remaining() <= 0 or len(trials) == _MOST_SAMPLES:
-            break
-        if setting.admits(values := dict(zip(setting.free, numbers, strict=True))):
-            with suppress(InputError, OutOfTime), share(0.5, at_most=1.0 if trials else 3.0):
-                trials.append((values, find_equilibria(setting.model_at(values))))
+    with share(0.8):
+        trials = _trials(setting, near)
+    trials = [trial for trial in trials if not is_cut_short(trial[1])]
     # Simple values often lie on a border, and a search that gave up may have missed a point.
     trials = _usual(trials, lambda found: not is_critical(found))
     trials = _usual(trials, lambda found: not found.continua)
@@ -73,6 +71,9 @@ def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) 
     groups: dict[Pattern, list[Trial]] = {}
     for trial in trials:
         groups.setdefault(pattern_of(setting, trial[1]), []).append(trial)
+    founders = {key: _founder(setting, group) for key, group in groups.items()}
+    witnesses = {key: trial for key, trial in founders.items() if trial}
+    groups = {key: groups[key] for key in witnesses}
     supports = sorted({p for key in groups for p, _ in key}, key=lambda p: place(setting, p))
     families = [Family(present) for present in supports]
     regimes: list[Regime] = []
@@ -81,7 +82,7 @@ def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) 
         members = [
             _member(setting, supports.index(t[0]), t, [f for _, f in groups[key]]) for t in key
         ]
-        values, found = min(groups[key], key=lambda t: sum(abs(x.p) + x.q for x in t[0].values()))
+        values, found = witnesses[key]
         continua = _continua(found, families)
         words = meaning(setting, families, members, continua)
         if any(values == setting.own(near) for values, _ in groups[key]):
@@ -94,6 +95,34 @@ def sampled_regimes(setting: Setting, near: Mapping[str, sympy.Expr], why: str) 
     return Findings(
         tuple(regimes), tuple(families), Evidence.NUMERICAL, notes=(note,), current=current
     )
+
+
+def _trials(setting: Setting, near: Mapping[str, sympy.Expr]) -> list[Trial]:
+    trials: list[Trial] = []
+    for numbers in itertools.islice(proposals(setting, near), 50 * _MOST_SAMPLES):
+        if remaining() <= 0 or len(trials) == _MOST_SAMPLES:
+            break
+        if setting.admits(values := dict(zip(setting.free, numbers, strict=True))):
+            with suppress(InputError, OutOfTime), share(0.5, at_most=1.0 if trials else 3.0):
+                trials.append((values, find_equilibria(setting.model_at(values))))
+    return trials
+
+
+def _founder(setting: Setting, group: list[Trial]) -> Trial | None:
+    """The simplest trial whose pattern is due neither to a whole power nor to a short range."""
+    simplest, *others = sorted(group, key=lambda t: sum(abs(x.p) + x.q for x in t[0].values()))
+    # If a whole power fails the simplest, trials without one have the better chance.
+    others.sort(key=lambda trial: off_whole_powers(setting, trial[0]) != trial[0])
+    for values, found in [simplest, *others][:_MOST_FOUNDERS]:
+        with suppress(InputError, OutOfTime):
+            check = found
+            if (moved := off_whole_powers(setting, values)) != values:
+                with share(0.5, at_most=1.0):
+                    check = find_equilibria(setting.model_at(moved))
+            same = pattern_of(setting, check) == pattern_of(setting, found)
+            if same and not is_cut_short(check) and not has_more_far_out(check):
+                return values, found
+    return None
 
 
 def _usual(trials: list[Trial], test: Callable[[Equilibria], bool]) -> list[Trial]:

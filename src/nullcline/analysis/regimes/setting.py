@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, share
 from nullcline.algebra.inequalities import connected, fixed_sign, plain_sign
-from nullcline.algebra.polynomials import factored, generators_of, is_small
+from nullcline.algebra.polynomials import factored, generators_of, is_small, vanishes
 from nullcline.algebra.signs import sides
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import Level, is_conserved, open_level
@@ -111,6 +111,8 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
     with suppress(OutOfTime), share(0.3):
         level, totals = bounded(open_level, model, valued, small=is_small(model.rates))
         settled = True
+    if level and totals:
+        level, totals = _named_as_defined(model, level, totals)
     used = names_in([*model.rates, *domain.conditions, *(level.equations if level else ())])
     known = {*model.states, *model.parameters, *model.values, *totals}
     given = list(parameter_conditions(model, sorted(names_in(model.assumptions) - known)))
@@ -123,6 +125,22 @@ def set_up(model: Model, free: Iterable[str] | str | None) -> Setting:
     order = dict.fromkeys([*names, *model.missing, *sorted(used - {*model.states, *model.values})])
     kept = tuple(name for name in order if name in used and sympy.Symbol(name) not in tied)
     return Setting(model, domain, level, kept, tuple(given), totals, tied, settled)
+
+
+def _named_as_defined(
+    model: Model, level: Level, totals: tuple[str, ...]
+) -> tuple[Level, tuple[str, ...]]:
+    """Give each open total the name of the definition that spells it out, if there is one."""
+    names = {
+        total: sympy.Symbol(name)
+        for law, total in level.totals
+        for name, formula in reversed(list(model.definitions.items()))
+        if total.is_Symbol and total.name in totals and vanishes(formula - law)
+    }
+    sums = tuple((law, total.xreplace(names)) for law, total in level.totals)
+    eliminated = {name: value.xreplace(names) for name, value in level.eliminated.items()}
+    renamed = tuple(sympy.Symbol(name).xreplace(names).name for name in totals)
+    return replace(level, totals=sums, eliminated=eliminated), renamed
 
 
 def _varied(model: Model, free: Iterable[str] | str | None) -> list[str]:

@@ -169,6 +169,8 @@ def _ending(basins: Basins, label: int) -> Text:
     attractor = basins.attractors[label]
     if attractor.kind is AttractorKind.CONTINUUM:
         return ["come to rest among the ", _described(basins, attractor)]
+    if _is_pole(attractor):
+        return ["tend to ", _described(basins, attractor)]
     if attractor.kind is not AttractorKind.EQUILIBRIUM:
         alike = sum(other.kind is attractor.kind for other in basins.attractors) > 1
         name: list[Text] = [" (", numbered("A", label + 1), ")"] if alike else []
@@ -176,6 +178,10 @@ def _ending(basins: Basins, label: int) -> Text:
     words = _fate(basins, attractor)
     is_telling = words and sum(_fate(basins, other) == words for other in basins.attractors) == 1
     return ["end at ", _point(basins, attractor), f", where {words}" if is_telling else ""]
+
+
+def _is_pole(attractor: Attractor) -> bool:
+    return attractor.kind is AttractorKind.OTHER and attractor.behavior is None
 
 
 def _fate(basins: Basins, attractor: Attractor) -> str:
@@ -206,6 +212,8 @@ def _described(basins: Basins, attractor: Attractor) -> Text:
         return [f"{'rotation' if winds else 'cycle'} of period ", number(attractor.period)]
     if attractor.behavior is not None:
         return f"{attractor.behavior} attractor"
+    if _is_pole(attractor):
+        return [_point(basins, attractor), ", where the rates are undefined"]
     return ["equilibrium ", _point(basins, attractor)]
 
 
@@ -235,7 +243,7 @@ def _table(basins: Basins) -> Table:
     rows: list[list[Text]] = []
     for label, attractor in enumerate(basins.attractors[:_MOST_ROWS]):
         words = [_described(basins, attractor)]
-        if attractor.kind in (AttractorKind.CYCLE, AttractorKind.OTHER):
+        if attractor.period or attractor.behavior:
             column = attractor.points[:, basins.model.states.index(basins.axes[0])]
             words += [", with ", _range(basins, basins.axes[0], column.min(), column.max(), 3)]
         rows.append([numbered("A", label + 1), words, _percent(attractor.fraction)])

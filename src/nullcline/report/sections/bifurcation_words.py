@@ -42,7 +42,8 @@ MEANINGS = {
     Event.TORUS: "At a torus bifurcation, two complex multipliers cross the unit circle.",
     Event.HOMOCLINIC: "At a homoclinic orbit, a cycle runs into an equilibrium and its period "
     "grows without bound.",
-    Event.HETEROCLINIC: "At a heteroclinic orbit, a cycle runs into several saddles at once.",
+    Event.HETEROCLINIC: "At a heteroclinic orbit, a cycle runs into several saddles at once. A "
+    "point where the rates are undefined can act as one.",
     Event.CUSP: "At a cusp, two curves of folds meet, and the hysteresis between them ends.",
     Event.BOGDANOV_TAKENS: "At a Bogdanov-Takens point, two eigenvalues are zero and a curve of "
     "Hopf points ends.",

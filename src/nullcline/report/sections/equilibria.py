@@ -27,10 +27,26 @@ from nullcline.report.typeset import (
 
 _MOST_ROWS = 24
 _MOST_EIGENVALUES = 4
+_EIGENVALUE_LETTERS = (
+    Math(r"\lambda", "λ"),
+    Math(r"\mu", "μ"),
+    Math(r"\xi", "ξ"),
+    Math(r"\zeta", "ζ"),
+    Math(r"\chi", "χ"),
+)
 
 
 def name_of(equilibria: Equilibria, equilibrium: Equilibrium) -> Math:
     return numbered("E", equilibria.equilibria.index(equilibrium) + 1)
+
+
+def eigenvalue_name(model: Model, index: int | None = None) -> Math:
+    """λ or λ₁, or the same with the next letter that no name of the model is written with."""
+    names = (*model.states, *model.parameters, *model.definitions, *model.values, model.time)
+    written = " ".join(map(model.latex, names))
+    free = (letter for letter in _EIGENVALUE_LETTERS if letter.latex not in written)
+    letter = next(free, Math(r"\mathrm{ev}", "ev"))
+    return letter if index is None else numbered(letter.latex, index + 1, letter.text)
 
 
 def place(model: Model, equilibrium: Equilibrium) -> Math:

@@ -2,8 +2,10 @@
 
 import sympy
 
+from nullcline.analysis.basins.collapse import collapses
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
-from nullcline.analysis.meaning import are_populations, fate
+from nullcline.analysis.equilibria.system import System
+from nullcline.analysis.meaning import are_populations, fate, is_regular
 from nullcline.analysis.overview import Overview
 from nullcline.model.evidence import Evidence
 from nullcline.report.document import Text
@@ -12,6 +14,8 @@ from nullcline.report.sections.no_cycles import conditions
 from nullcline.report.typeset import (
     count,
     formula,
+    number,
+    row,
     series,
 )
 
@@ -32,7 +36,23 @@ def fate_at(equilibria: Equilibria, equilibrium: Equilibrium) -> str:
 
 
 def local_verdict(overview: Overview) -> list[Text]:
-    """What the equilibria alone say."""
+    """What the equilibria say, and whether runs fall into an origin that has no rates."""
+    equilibria = overview.equilibria
+    assert equilibria is not None
+    text, model = _by_equilibria(overview), equilibria.model
+    if _is_regular(equilibria) or not collapses(equilibria):
+        return text
+    origin: Text = row(number(0) for _ in model.states) if model.states[1:] else number(0)
+    opening = " Other starts" if equilibria.stable else " Some starts"
+    there: Text = [" collapse to ", origin, ", where the rates are undefined "]
+    return [*text, opening, there, Evidence.NUMERICAL, f": {fate(model, ())}."]
+
+
+def _is_regular(equilibria: Equilibria) -> bool:
+    return is_regular(System(equilibria.model, equilibria.working.domain, equilibria.working.level))
+
+
+def _by_equilibria(overview: Overview) -> list[Text]:
     equilibria, epidemic = overview.equilibria, overview.epidemic
     assert equilibria is not None
     if epidemic is not None and epidemic.attack_rate and epidemic.endemic is False:
@@ -74,9 +94,8 @@ def local_verdict(overview: Overview) -> list[Text]:
         opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
         inside = [" with ", conditions(equilibria.model, equilibria.domain)]
         return [opening, inside if equilibria.working.domain.kept else "", "."]
-    return [
-        f"No equilibrium{found} is stable{', so typical starts never come to rest' * everywhere}."
-    ]
+    restless = ", so typical starts never come to rest" * (everywhere and _is_regular(equilibria))
+    return [f"No equilibrium{found} is stable{restless}."]
 
 
 def _on_continua(equilibria: Equilibria) -> list[Text]:

@@ -28,6 +28,7 @@ class Shorthand:
         free = (c for c in "DPGHWXYZ" if not any(name.startswith(c) for name in taken))
         self._letter = next(free, "Delta")
         self._names: dict[tuple[sympy.Expr, sympy.Expr], sympy.Symbol] = {}
+        self._defined = 0
 
     def regime(self, index: int) -> Text:
         """The condition of a regime; in the coordinates of an equilibrium if only that is short."""
@@ -69,8 +70,9 @@ class Shorthand:
         joined = series((self._words(part, nested=True) for part in parts), word)
         return ["(", joined, ")"] if nested else joined
 
-    def definitions(self) -> list[Block]:
-        lines = [
-            equation(self.model, name, left - right) for (left, right), name in self._names.items()
-        ]
-        return [Paragraph("The conditions use"), Formulas(lines)] if lines else []
+    def definitions(self, opening: str) -> list[Block]:
+        """The names that have come into use since the last call."""
+        new = list(self._names.items())[self._defined :]
+        self._defined = len(self._names)
+        lines = [equation(self.model, name, left - right) for (left, right), name in new]
+        return [Paragraph(opening), Formulas(lines)] if lines else []

@@ -8,6 +8,7 @@ from nullcline.analysis.regimes import Family, Linearization, Member, Regimes
 from nullcline.analysis.regimes.examples import numeral
 from nullcline.model.model import Model
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Strong, Text
+from nullcline.report.sections.equilibria import eigenvalue_name
 from nullcline.report.sections.regime_conditions import Shorthand, name_of
 from nullcline.report.typeset import EQUALS, chain, formula, numbered, row, series
 
@@ -119,14 +120,12 @@ def _linear_lines(model: Model, linear: Linearization) -> list[Math]:
         return [chain(name, EQUALS, formula(model, value))] if is_legible(model, value) else []
 
     if len(linear.jacobian) == 1:
-        return line(Math(r"\lambda", "λ"), linear.jacobian[0])
+        return line(eigenvalue_name(model), linear.jacobian[0])
     lines = []
     if is_legible(model, *linear.jacobian, room=_LONGEST // 2 // linear.jacobian.rows):
         lines.append(chain("J = ", formula(model, linear.jacobian)))
     roots = [
-        m
-        for k, e in enumerate(linear.eigenvalues)
-        for m in line(numbered(r"\lambda", k + 1, "λ"), e)
+        m for k, e in enumerate(linear.eigenvalues) for m in line(eigenvalue_name(model, k), e)
     ]
     lines += _packed(roots)
     lines += _packed(
@@ -141,22 +140,22 @@ def _linear_lines(model: Model, linear: Linearization) -> list[Math]:
         if is_legible(model, *factor):
             names = [numbered("c", k + 1) for k in range(len(factor))]
             terms = [
-                chain(" + ", name, _power(len(factor) - k - 1)) for k, name in enumerate(names)
+                chain(" + ", name, _power(model, len(factor) - k - 1))
+                for k, name in enumerate(names)
             ]
-            lines.append(chain(_power(len(factor)), *terms, " = 0"))
+            lines.append(chain(_power(model, len(factor)), *terms, " = 0"))
             lines += _packed(
                 [m for name, c in zip(names, factor, strict=True) for m in line(name, c)]
             )
     return lines
 
 
-def _power(degree: int) -> Math:
+def _power(model: Model, degree: int) -> Math:
+    letter = eigenvalue_name(model)
     if degree < 2:
-        return Math(r"\lambda" * degree, " λ" * degree)
-    return Math(
-        rf"\lambda^{{{degree}}}",
-        " λ" + str(degree).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")),
-    )
+        return Math(letter.latex * degree, f" {letter.text}" * degree)
+    raised = str(degree).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return Math(f"{letter.latex}^{{{degree}}}", f" {letter.text}{raised}")
 
 
 def _packed(parts: list[Math]) -> list[Math]:

@@ -95,22 +95,25 @@ def _section(
     if not len(regimes):
         return Section("Regimes", [*opening, *notes])
     shown, short = shown_regimes(regimes), Shorthand(regimes)
-    cases: Block = cases_table(regimes, shown, short)
+    cases: Block
     if len(regimes) == 1 and regimes.free:
         example = [" The example has ", example_values(regimes, regimes[0]), "."]
         told = regimes.model.missing or regimes[0].observed
         cases = Paragraph(
             [regimes_verdict(regimes), " ", outcome(regimes[0]), example * bool(told)]
         )
+    else:
+        cases = cases_table(regimes, shown, short)
+    blocks = [*opening, *notes, cases, *short.definitions("The conditions use")]
     details = list[Block]()
     if borders := [b for b in regimes.borders if any(set(p) <= set(shown) for p in b.between)]:
         items = [border_sentence(border, shown, short) for border in borders[:MOST_ROWS]]
-        details.append(Section("Borders", [Bullets(items)]))
+        details.append(Section("Borders", [Bullets(items), *short.definitions("The borders use")]))
     worked = list(regimes.working.linearizations)
     if worked and not brief:
         steps = [block for k in worked[:MOST_WORKED] for block in working(regimes, k, short)]
+        steps += short.definitions("These conditions use")
         details.append(Section("Equilibria for all values", [*jacobian, *steps]))
-    blocks = [*opening, *notes, cases, *short.definitions()]
     blocks += [stability_table(regimes, shown)] if regimes.families else []
     blocks += long_formulas(regimes) if brief or not worked else []
     blocks += link(regimes, equilibria) if equilibria is not None else []
