@@ -3,6 +3,8 @@ import json
 import pytest
 
 import nullcline as nc
+from nullcline.report.presentation import to_document
+from nullcline.report.render.terminal import to_text
 from nullcline.report.typeset import complex_number, number
 
 
@@ -121,3 +123,15 @@ def test_the_verdict_names_every_line_of_equilibria_that_attracts():
     model = nc.parse("S' = R/2 - 2 S I; I' = 2 S I - I; R' = I - R/2")
     verdict = nc.analyze(model).verdict
     assert "S < 1/2" in verdict and "S = 1/2" in verdict
+
+
+def test_a_collapse_beside_a_stable_cycle_is_part_of_the_verdict():
+    model = nc.parse("N' = N (1 - N) - 1.61 N P/(N + P); P' = -0.4 P + 0.8 N P/(N + P)")
+    verdict = nc.analyze(model).verdict
+    assert "cycle" in verdict and "where the rates are undefined" in verdict
+
+
+def test_eigenvalues_do_not_take_the_name_of_a_parameter():
+    model = nc.parse("x' = lambda - x - x y; y' = x y - 2y; lambda = 5")
+    assert "λ₁" not in to_text(to_document(nc.analyze(model)))
+    assert "λ₁" in to_text(to_document(nc.analyze(nc.parse("x' = 5 - x - x y; y' = x y - 2y"))))

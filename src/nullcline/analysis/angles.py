@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from nullcline.analysis.curves import Points
-from nullcline.analysis.domain import at_values
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 _WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import sympy
 
+from nullcline.analysis.values import at_values
 from nullcline.engine.program import Array
 from nullcline.model.model import Model
 
@@ -35,12 +36,13 @@ def steady_rates(model: Model, starts: Array | None = None) -> tuple[sympy.Expr,
     """
     rates = dict(zip(model.variables, model.rates, strict=True))
     for weights, total in _totals(model):
+        # A plain run must not wait for flint to load.
         from nullcline.algebra.polynomials import vanishes
 
         change = _sum(weights, rates)
         if not vanishes(change) and _is_met(model, weights, total, starts):
             scaled = {x: x * total / _sum(weights, {}) for x in weights}
-            if vanishes(_valued(change.xreplace(scaled), model)):
+            if vanishes(at_values(change.xreplace(scaled), model)):
                 rates = {x: rate.xreplace(scaled) for x, rate in rates.items()}
     return tuple(rates.values())
 
@@ -54,29 +56,24 @@ def _totals(model: Model) -> list[tuple[Weights, sympy.Expr]]:
         for side in (zero, -zero):
             weights = {x: side.diff(x) for x in model.variables if side.has(x)}
             total = -side.xreplace(dict.fromkeys(weights, sympy.S.Zero))
-            is_sum = weights and all(_valued(w, model).is_positive for w in weights.values())
+            is_sum = weights and all(at_values(w, model).is_positive for w in weights.values())
             is_known = {symbol.name for symbol in total.free_symbols} <= set(model.parameters)
             is_apart = all(weights.keys().isdisjoint(other) for other, _ in found)
-            if is_sum and is_known and is_apart and _valued(total, model) != 0:
+            if is_sum and is_known and is_apart and at_values(total, model) != 0:
                 found.append((weights, total))
     return found
 
 
 def _is_met(model: Model, weights: Weights, total: sympy.Expr, starts: Array | None) -> bool:
     if starts is not None:
-        row = [float(_valued(weights.get(x, sympy.S.Zero), model)) for x in model.variables]
-        return np.allclose(starts @ row, float(_valued(total, model)), _ROUNDING, 0)
+        row = [float(at_values(weights.get(x, sympy.S.Zero), model)) for x in model.variables]
+        return np.allclose(starts @ row, float(at_values(total, model)), _ROUNDING, 0)
     start = {model.symbol(name): value for name, value in model.start.items()}
     if not weights.keys() <= start.keys():
         return True  # `on_totals` gives the rest.
-    miss = sympy.cancel(_valued(_sum(weights, start) / total - 1, model))
+    miss = sympy.cancel(at_values(_sum(weights, start) / total - 1, model))
     return bool(miss.is_comparable and abs(miss) < _ROUNDING)
 
 
 def _sum(weights: Weights, amounts: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     return sympy.Add(*(weight * amounts.get(x, x) for x, weight in weights.items()))
-
-
-def _valued(formula: sympy.Expr, model: Model) -> sympy.Expr:
-    """As `domain.at_values`, whose module takes a plain run too long to import."""
-    return formula.xreplace({model.symbol(name): value for name, value in model.values.items()})

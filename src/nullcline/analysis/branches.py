@@ -8,9 +8,10 @@ import sympy
 
 from nullcline.algebra.budget import overtime
 from nullcline.algebra.polynomials import Ring, factored, is_small
-from nullcline.analysis.domain import at_values, parameter_conditions
+from nullcline.analysis.domain import parameter_conditions
 from nullcline.analysis.symbols import positive_symbols
 from nullcline.analysis.terms import upright, with_common_factors_out
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 # Each of these is zero exactly where its argument is.
@@ -178,7 +179,11 @@ def _equation(factor: sympy.Expr, rate: sympy.Expr, unknowns: Sequence[sympy.Sym
         for part in sympy.Mul.make_args(written):
             # The user's own form is worth some length, but not terms that mostly cancel.
             is_fair = sympy.count_ops(part) <= 2 * sympy.count_ops(factor)
-            if part.is_Add and is_fair and vanishing_factors(part, unknowns) in ([factor], [-factor]):
+            if (
+                part.is_Add
+                and is_fair
+                and vanishing_factors(part, unknowns) in ([factor], [-factor])
+            ):
                 return sympy.Eq(part, 0, evaluate=False)
     return sympy.Eq(factor, 0, evaluate=False)
 

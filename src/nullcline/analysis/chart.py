@@ -11,9 +11,10 @@ from nullcline.analysis.assumed_totals import steady_rates
 from nullcline.analysis.branches import linear_form
 from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Box, Mask, Points
-from nullcline.analysis.domain import at_values, find_domain
+from nullcline.analysis.domain import find_domain
 from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.flow import Flow, evaluator
+from nullcline.analysis.values import at_values
 from nullcline.engine.diagnosis import PATIENCE
 from nullcline.engine.outcome import Outcome
 from nullcline.model.model import Model

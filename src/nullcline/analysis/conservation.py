@@ -9,7 +9,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from nullcline.algebra.polynomials import Ring, factored, vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import at_values, known_values
+from nullcline.analysis.values import at_values, known_values
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 from nullcline.model.system import names_in

@@ -10,6 +10,7 @@ from nullcline.algebra.inequalities import plain_sign
 from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.signs import possible, proves
 from nullcline.algebra.zero_sets import is_undefined, substituted
+from nullcline.analysis.values import known_values
 from nullcline.model.model import Model
 
 
@@ -29,16 +30,6 @@ class Domain:
     def conditions(self) -> tuple[sympy.Basic, ...]:
         """Everything that holds in the domain."""
         return (*(sympy.Symbol(name) >= 0 for name in self.nonnegative), *self.assumed)
-
-
-def known_values(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
-    """The values that the model gives, even if some are missing."""
-    return {model.symbol(name): value for name, value in model.values.items()}
-
-
-def at_values(formula: sympy.Expr, model: Model) -> sympy.Expr:
-    """A formula with the values that the model has put in for its parameters."""
-    return formula.xreplace(known_values(model))
 
 
 def parameter_conditions(model: Model, more: Iterable[str] = ()) -> tuple[sympy.Basic, ...]:

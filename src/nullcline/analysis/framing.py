@@ -13,12 +13,12 @@ import numpy as np
 from nullcline.analysis.branches import linear_form, vanishing_factors
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria.results import Equilibria, Equilibrium, Kind, Stability
 from nullcline.analysis.orbits import Fate, follow
 from nullcline.analysis.probes import bounded_orbit, planar_probes
 from nullcline.analysis.rotations import rotations
 from nullcline.analysis.simulation import Run, simulate
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 # Of the endless equilibria of a periodic model, the view holds this many.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import Equilibria, Equilibrium
 from nullcline.analysis.regimes import Family, Regimes
+from nullcline.analysis.values import at_values
 
 
 def match_families(regimes: Regimes, equilibria: Equilibria) -> dict[int, list[Equilibrium]]:

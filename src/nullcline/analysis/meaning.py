@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 import sympy
 
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria.system import System
 from nullcline.analysis.simulation import Run
+from nullcline.analysis.values import at_values
 from nullcline.model.errors import listing
 from nullcline.model.model import Model
 

@@ -11,9 +11,9 @@ from nullcline.analysis.branches import Branch, find_branches, linear_form, vani
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.contours import bisect, touching_curves, zero_curves
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.framing import choose_view
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 __all__ = ["Branch", "Nullclines", "Region", "Stretch", "Trace", "find_nullclines"]

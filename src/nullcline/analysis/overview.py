@@ -11,10 +11,11 @@ from nullcline.algebra.budget import OutOfTime, checkpoint, share, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.analysis.angles import turns
 from nullcline.analysis.basins import Basins, basins_of
+from nullcline.analysis.basins.collapse import collapses
 from nullcline.analysis.chaos import Behavior, Spectrum, lyapunov_spectrum
 from nullcline.analysis.cycles import Cycles, cycles_given, with_cycles
 from nullcline.analysis.cycles.portrait import whole_portrait
-from nullcline.analysis.domain import Domain, at_values, find_domain
+from nullcline.analysis.domain import Domain, find_domain
 from nullcline.analysis.epidemic import Epidemic, find_epidemic
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Stability, find_equilibria
 from nullcline.analysis.framing import typical_run
@@ -27,6 +28,7 @@ from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
 from nullcline.analysis.regimes import Regimes, find_regimes
 from nullcline.analysis.scaling import Scaling, nondimensionalize
 from nullcline.analysis.simulation import Outcome, Run, simulate
+from nullcline.analysis.values import at_values
 from nullcline.model.errors import InputError
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
@@ -206,7 +208,7 @@ def _basins(overview: Overview) -> Basins | None:
     dividers = [s for s in portrait.separatrices if s.stable]
     dividers = [s for s in dividers if not overview.working.domain.kept or s.saddle.point.all()]
     divided = bool(dividers) or any(c.stability is Stability.UNSTABLE for c in cycles or ())
-    if attractors + divided < 2:
+    if attractors + divided < 2 and not (attractors and collapses(equilibria)):
         return None
     checkpoint()
     cells = _BASIN_CELLS.get(len(portrait.axes), 64)

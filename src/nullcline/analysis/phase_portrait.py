@@ -8,7 +8,6 @@ from nullcline.algebra.budget import remaining, time_limit
 from nullcline.algebra.polynomials import is_small
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points, View, pieces_where, runs
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import find_equilibria
 from nullcline.analysis.equilibria.results import Continuum, Equilibria, Equilibrium, Stability
 from nullcline.analysis.forced import forced_solutions
@@ -23,6 +22,7 @@ from nullcline.analysis.nullclines import (
 from nullcline.analysis.phase_line import PhaseLine, trace_phase_line
 from nullcline.analysis.separatrices import Separatrix, by_saddle
 from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_orbit
+from nullcline.analysis.values import at_values
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 

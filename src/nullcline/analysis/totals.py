@@ -9,9 +9,9 @@ import sympy
 
 from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.analysis.conservation import find_level
-from nullcline.analysis.domain import known_values
 from nullcline.analysis.symbols import fresh, names_of
 from nullcline.analysis.terms import is_negative, terms
+from nullcline.analysis.values import known_values
 from nullcline.model.model import Model
 
 

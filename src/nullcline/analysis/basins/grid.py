@@ -7,8 +7,8 @@ import numpy as np
 
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Points
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.framing import default_start
+from nullcline.analysis.values import at_values
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 

@@ -12,8 +12,8 @@ from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.basins.results import InvariantLine
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.separatrices import Separatrix
+from nullcline.analysis.values import at_values
 
 _STRAIGHT = 1e-6
 _LARGEST_DENOMINATOR = 10_000

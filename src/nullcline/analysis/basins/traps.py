@@ -12,8 +12,8 @@ from nullcline.analysis.angles import wrapped
 from nullcline.analysis.basins.results import Attractor, AttractorKind
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Mask, Points
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.equilibria import Continuum, Stability
+from nullcline.analysis.values import at_values
 from nullcline.model.calculus import derivative
 
 _WIDEST = 0.25

@@ -12,8 +12,9 @@ from nullcline.analysis.cycles.lyapunov import Point, find_lyapunov
 from nullcline.analysis.cycles.region import Region
 from nullcline.analysis.cycles.results import Argument, NoCycles
 from nullcline.analysis.cycles.samples import Samples
-from nullcline.analysis.domain import Domain, known_values
+from nullcline.analysis.domain import Domain
 from nullcline.analysis.equilibria import Equilibria
+from nullcline.analysis.values import known_values
 from nullcline.model.calculus import jacobian
 from nullcline.model.model import Model
 

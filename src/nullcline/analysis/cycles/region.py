@@ -12,7 +12,8 @@ from nullcline.algebra.signs import possible
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.centers import along
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import parameter_conditions
+from nullcline.analysis.values import known_values
 from nullcline.model.calculus import derivative
 from nullcline.model.model import Model
 

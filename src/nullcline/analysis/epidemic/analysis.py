@@ -11,7 +11,7 @@ import sympy
 from nullcline.algebra.budget import OutOfTime, overtime, remaining, time_limit
 from nullcline.algebra.polynomials import is_small, shortest
 from nullcline.algebra.signs import proves
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import parameter_conditions
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
     Moves,
@@ -28,6 +28,7 @@ from nullcline.analysis.epidemic.generation import next_generation
 from nullcline.analysis.epidemic.results import Epidemic, Generation, Working
 from nullcline.analysis.terms import terms
 from nullcline.analysis.totals import check_totals
+from nullcline.analysis.values import known_values
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model

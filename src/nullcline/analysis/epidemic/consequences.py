@@ -7,13 +7,13 @@ import numpy as np
 import sympy
 
 from nullcline.algebra.budget import OutOfTime, share
-from nullcline.analysis.domain import at_values, known_values
 from nullcline.analysis.epidemic.compartments import Compartments, dies_with, rates_of
 from nullcline.analysis.epidemic.course import Outbreak
 from nullcline.analysis.epidemic.generation import linearized, spectral_radius
 from nullcline.analysis.epidemic.relations import find_relations
 from nullcline.analysis.epidemic.results import Epidemic
 from nullcline.analysis.terms import terms
+from nullcline.analysis.values import at_values, known_values
 
 
 def with_consequences(found: Epidemic, parts: Compartments) -> Epidemic:

@@ -8,9 +8,10 @@ import sympy
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.signs import sides
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import at_values, general_conditions
+from nullcline.analysis.domain import general_conditions
 from nullcline.analysis.epidemic.compartments import dies_with
 from nullcline.analysis.symbols import positive_symbols, with_signs
+from nullcline.analysis.values import at_values
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 

@@ -15,12 +15,7 @@ from nullcline.algebra.polynomials import factored, vanishes
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import (
-    at_values,
-    general_conditions,
-    known_values,
-    parameter_conditions,
-)
+from nullcline.analysis.domain import general_conditions, parameter_conditions
 from nullcline.analysis.epidemic.compartments import (
     Compartments,
     Moves,
@@ -32,6 +27,7 @@ from nullcline.analysis.epidemic.compartments import (
 from nullcline.analysis.symbols import fresh, names_of, stand_ins
 from nullcline.analysis.terms import is_negative, terms, upright
 from nullcline.analysis.totals import Total, find_totals
+from nullcline.analysis.values import at_values, known_values
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

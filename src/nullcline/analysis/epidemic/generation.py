@@ -17,12 +17,13 @@ from nullcline.algebra.inequalities import positive
 from nullcline.algebra.matrices import characteristic, diagonal_blocks
 from nullcline.algebra.polynomials import factored, generators_of, to_flint, vanishes
 from nullcline.algebra.zero_sets import is_undefined, sign_of
-from nullcline.analysis.domain import known_values, parameter_conditions
+from nullcline.analysis.domain import parameter_conditions
 from nullcline.analysis.epidemic.compartments import Compartments, rates_of, without
 from nullcline.analysis.epidemic.corners import require_smooth, while_infected
 from nullcline.analysis.epidemic.results import Generation
 from nullcline.analysis.symbols import sample
 from nullcline.analysis.terms import upright
+from nullcline.analysis.values import known_values
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from nullcline.algebra.polynomials import is_small, vanishes
 from nullcline.analysis.conservation import Level
-from nullcline.analysis.domain import Domain, at_values
+from nullcline.analysis.domain import Domain
+from nullcline.analysis.values import at_values
 from nullcline.model.calculus import derivative, jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model

@@ -150,6 +150,7 @@ def _with_named_starts(plan: Plan, best: Array) -> tuple[Model, Names, Names]:
         time=fitted.time,
         values=values,
         start=start,
+        title=fitted.title,
         labels=fitted.labels,
         assumptions=fitted.assumptions,
         real_names=fitted.real_names,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import sympy
 
-from nullcline.analysis.domain import known_values
+from nullcline.analysis.values import known_values
 from nullcline.model.model import Model
 
 _DIGITS = 9

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import sympy
 
-from nullcline.analysis.domain import find_domain, known_values, parameter_conditions
+from nullcline.analysis.domain import find_domain, parameter_conditions
 from nullcline.analysis.fitting.assumptions import assuming
 from nullcline.analysis.fitting.observations import Experiment, Observations
 from nullcline.analysis.fitting.plan import Plan, Unknown
+from nullcline.analysis.values import known_values
 from nullcline.engine.lowering import real_value
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find

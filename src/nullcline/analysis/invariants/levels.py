@@ -7,10 +7,11 @@ import numpy as np
 from nullcline.analysis.conservation import find_level
 from nullcline.analysis.contours import zero_curves
 from nullcline.analysis.curves import Points, pieces_where
-from nullcline.analysis.domain import find_domain, known_values
+from nullcline.analysis.domain import find_domain
 from nullcline.analysis.flow import evaluator
 from nullcline.analysis.invariants.results import Invariants
 from nullcline.analysis.phase_portrait import PhasePortrait, phase_portrait
+from nullcline.analysis.values import known_values
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 

@@ -8,11 +8,12 @@ import sympy
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.polynomials import vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import at_values, find_domain, general_conditions
+from nullcline.analysis.domain import find_domain, general_conditions
 from nullcline.analysis.invariants.results import Reduction
 from nullcline.analysis.symbols import names_of
 from nullcline.analysis.terms import is_negative
 from nullcline.analysis.totals import Total, eliminate, find_totals, name_for
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 

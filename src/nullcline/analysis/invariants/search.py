@@ -11,7 +11,7 @@ from nullcline.algebra.polynomials import is_small
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import at_values, find_domain, general_conditions, known_values
+from nullcline.analysis.domain import find_domain, general_conditions
 from nullcline.analysis.invariants.integrals import first_integrals, leave_no_room, rank
 from nullcline.analysis.invariants.quadrature import separate
 from nullcline.analysis.invariants.reduction import at_start, reduce_model
@@ -19,6 +19,7 @@ from nullcline.analysis.invariants.results import Invariant, Invariants, Reducti
 from nullcline.analysis.invariants.solutions import closed_form
 from nullcline.analysis.symbols import names_of, positive_symbols
 from nullcline.analysis.totals import check_totals
+from nullcline.analysis.values import at_values, known_values
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 

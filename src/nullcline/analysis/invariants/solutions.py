@@ -13,10 +13,11 @@ from nullcline.algebra.polynomials import factored, is_small, shortest, vanishes
 from nullcline.algebra.signs import proves
 from nullcline.algebra.worker import bounded
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import general_conditions, known_values
+from nullcline.analysis.domain import general_conditions
 from nullcline.analysis.invariants.results import Solution
 from nullcline.analysis.symbols import fresh_starts, names_of, positive_symbols, with_signs
 from nullcline.analysis.terms import upright
+from nullcline.analysis.values import known_values
 from nullcline.model.calculus import jacobian
 from nullcline.model.model import Model
 

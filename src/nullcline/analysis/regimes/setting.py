@@ -13,13 +13,9 @@ from nullcline.algebra.polynomials import factored, generators_of, is_small, van
 from nullcline.algebra.signs import sides
 from nullcline.algebra.worker import bounded
 from nullcline.analysis.conservation import Level, is_conserved, open_level
-from nullcline.analysis.domain import (
-    at_values,
-    find_domain,
-    known_values,
-    parameter_conditions,
-)
+from nullcline.analysis.domain import find_domain, parameter_conditions
 from nullcline.analysis.equilibria.system import System, are_small, require_autonomous
+from nullcline.analysis.values import at_values, known_values
 from nullcline.model.errors import InputError, listing
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model

@@ -8,10 +8,11 @@ import sympy
 from nullcline.algebra.inequalities import fixed_sign
 from nullcline.algebra.zero_sets import is_undefined
 from nullcline.analysis.conservation import linear_laws
-from nullcline.analysis.domain import at_values, parameter_conditions
+from nullcline.analysis.domain import parameter_conditions
 from nullcline.analysis.scaling.choice import Equations
 from nullcline.analysis.symbols import positive_symbols
 from nullcline.analysis.totals import check_totals, find_totals
+from nullcline.analysis.values import at_values
 from nullcline.model.errors import InputError
 from nullcline.model.formulas.names import find
 from nullcline.model.model import Model

@@ -6,7 +6,6 @@ import sympy
 
 from nullcline.algebra.budget import share
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.epidemic import find_epidemic
 from nullcline.analysis.scaling.choice import Scale
 from nullcline.analysis.scaling.groups import Grouping
@@ -14,6 +13,7 @@ from nullcline.analysis.scaling.naming import parameter_names, variable_names
 from nullcline.analysis.scaling.preparation import Prepared
 from nullcline.analysis.symbols import names_of
 from nullcline.analysis.terms import with_common_factors_out
+from nullcline.analysis.values import at_values
 from nullcline.model.model import Model
 
 

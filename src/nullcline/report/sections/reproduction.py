@@ -2,8 +2,8 @@
 
 import sympy
 
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.epidemic import Epidemic
+from nullcline.analysis.values import at_values
 from nullcline.report.document import Block, Formulas, Math, Paragraph, Table, Text
 from nullcline.report.sections.invariants import total_sentence
 from nullcline.report.typeset import ABOUT, EQUALS, chain, equation, formula, number, series

@@ -24,6 +24,7 @@ from nullcline.report.pictures import figures, picture
 from nullcline.report.presentation import titled, to_document
 from nullcline.report.sections.equilibria import (
     character,
+    eigenvalue_name,
     equilibria_section,
     name_of,
     place,
@@ -140,9 +141,9 @@ def _modes(model: Model, equilibrium: Equilibrium) -> list[Math]:
     for index, (eigenvalue, closed) in enumerate(zip(equilibrium.eigenvalues, exact, strict=True)):
         if eigenvalue.imag < 0:
             continue
-        name, vector = numbered(r"\lambda", index + 1, "λ"), equilibrium.eigenvectors[:, index]
+        name, vector = eigenvalue_name(model, index), equilibrium.eigenvectors[:, index]
         if eigenvalue.imag:
-            conjugate = numbered(r"\lambda", _partner(equilibrium, index) + 1, "λ")
+            conjugate = eigenvalue_name(model, _partner(equilibrium, index))
             line = chain(name, ", ", conjugate, _pair(model, closed, complex(eigenvalue)))
         else:
             line = chain(name, value(model, closed, eigenvalue.real))

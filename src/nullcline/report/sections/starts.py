@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sympy
 
-from nullcline.analysis.domain import at_values
 from nullcline.analysis.global_stability import GlobalStability
+from nullcline.analysis.values import at_values
 from nullcline.report.document import Text
 from nullcline.report.sections.no_cycles import conditions
 from nullcline.report.typeset import chain, equation, formula, is_plain, number, series
