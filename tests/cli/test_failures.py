@@ -94,7 +94,7 @@ def test_a_full_disk_under_the_answer_is_named(tmp_path, arguments, unbuffered):
         python("-m", "nullcline", *arguments.split(), stdout=full, **options) as process,
     ):
         _, told = process.communicate()
-    assert (process.returncode, told) == (1, b"error: No space left on device.\n")
+    assert (process.returncode, told.splitlines()) == (1, [b"error: No space left on device."])
 
 
 @pytest.mark.parametrize("name", ["analyze", "scale", "convert"])
