@@ -93,7 +93,7 @@ def test_an_orbit_is_drawn_dragged_saved_undone_and_kept(visit):
     x, y = numbers(page.locator("#readout").inner_text())
     assert x > numbers(clicked)[0]
 
-    rows = [row for row in csv.reader(saved(page, "csv").splitlines()) if row[0] == "2.0"]
+    rows = [row for row in csv.reader(saved(page, "csv").splitlines()) if row[0] == "2"]
     assert float(rows[-1][1]) == 3
     for _, t, *state in (map(float, row) for row in rows):
         assert state == pytest.approx([x * math.exp(-t), y * math.exp(-2 * t)], rel=1e-6)
@@ -162,7 +162,7 @@ def test_a_link_of_the_first_version_opens_and_survives_a_reload(visit):
     expect(page.locator("#until")).to_have_value("7")
     expect(page.get_by_role("button", name="Field")).to_have_attribute("aria-pressed", "false")
     expect(page.get_by_label("Across the diagram")).to_have_value("a")
-    assert "2.0,0.0,0.5,2.0" in saved(page, "csv").splitlines()
+    assert "2,0,0.5,2" in saved(page, "csv").splitlines()
 
     page.goto(page.url.replace("#v=1", "#v=99"))
     expect(page.locator("#alert")).to_contain_text("later release")
