@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import sympy
 
-from nullcline.analysis.values import at_values
+from nullcline.analysis.values import at_values, known_start
 from nullcline.engine.program import Array
 from nullcline.model.model import Model
 
@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 def on_totals(model: Model, chosen: Mapping[str, float]) -> dict[str, sympy.Expr]:
     """Starts for the states that lack one, in the `chosen` ratios but with the assumed totals."""
     start = {model.symbol(name): sympy.Rational(repr(value)) for name, value in chosen.items()}
-    given = {model.symbol(name): value for name, value in model.start.items()}
+    given = known_start(model)
     for weights, total in _totals(model):
         if free := [x for x in model.variables if x in weights and x in start]:
             shares = {x: start[x] for x in free if start[x] > 0} or {free[0]: sympy.S.One}
@@ -68,7 +68,7 @@ def _is_met(model: Model, weights: Weights, total: sympy.Expr, starts: Array | N
     if starts is not None:
         row = [float(at_values(weights.get(x, sympy.S.Zero), model)) for x in model.variables]
         return np.allclose(starts @ row, float(at_values(total, model)), _ROUNDING, 0)
-    start = {model.symbol(name): value for name, value in model.start.items()}
+    start = known_start(model)
     if not weights.keys() <= start.keys():
         return True  # `on_totals` gives the rest.
     miss = sympy.cancel(at_values(_sum(weights, start) / total - 1, model))

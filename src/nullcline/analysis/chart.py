@@ -12,7 +12,7 @@ from nullcline.analysis.branches import linear_form
 from nullcline.analysis.contours import Function
 from nullcline.analysis.curves import Box, Mask, Points
 from nullcline.analysis.domain import find_domain
-from nullcline.analysis.equilibria.results import Equilibria
+from nullcline.analysis.equilibria.results import Continuum, Equilibria
 from nullcline.analysis.flow import Flow, evaluator
 from nullcline.analysis.values import at_values
 from nullcline.engine.diagnosis import PATIENCE
@@ -72,6 +72,11 @@ class Chart:
     def restrict(self, expression: sympy.Expr) -> sympy.Expr:
         """An expression in all the states, rewritten in the axes."""
         return expression.xreplace(self._substitution)
+
+    def zeros(self, continuum: Continuum) -> list[sympy.Expr]:
+        """The formulas in the axes that are zero on a continuum, apart from the level set's."""
+        sides = (self.restrict(e.lhs - e.rhs) for e in continuum.equations)
+        return [zero for side in sides if (zero := at_values(side, self.model).expand()) != 0]
 
     def lift(self, points: Points) -> Points:
         """All the states at these points."""

@@ -9,7 +9,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from nullcline.algebra.polynomials import Ring, factored, vanishes
 from nullcline.algebra.zero_sets import is_undefined
-from nullcline.analysis.values import at_values, known_values
+from nullcline.analysis.values import at_values, known_start, known_values
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
 from nullcline.model.system import names_in
@@ -133,7 +133,7 @@ def open_level(model: Model, valued: Model) -> tuple[Level | None, tuple[str, ..
 
 def _start_breaks_a_sum(model: Model) -> bool:
     """Whether the start, at the model's values, gives an assumed sum another total."""
-    start = {model.symbol(name): at_values(value, model) for name, value in model.start.items()}
+    start = _valued_start(model)
     return any((law.xreplace(start) - total).is_nonzero for law, total in _assumed_sums(model))
 
 
@@ -166,8 +166,12 @@ def _laws(model: Model) -> list[sympy.Expr]:
     return linear_laws(rates, model.variables, model.symbol(model.time))
 
 
+def _valued_start(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
+    return {x: at_values(value, model) for x, value in known_start(model).items()}
+
+
 def _started_sums(model: Model, laws: Sequence[sympy.Expr]) -> list[Sum]:
-    start = {model.symbol(name): at_values(value, model) for name, value in model.start.items()}
+    start = _valued_start(model)
     unknown = set(model.variables) - set(start)
     return [(law, factored(law.xreplace(start))) for law in laws if not law.free_symbols & unknown]
 

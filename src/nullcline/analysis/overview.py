@@ -185,8 +185,7 @@ def _lyapunov(overview: Overview) -> Spectrum | None:
     run, equilibria = overview.run, overview.equilibria
     if run is None or run.outcome is not Outcome.COMPLETED or _is_settled(overview):
         return None
-    level = equilibria.working.level if equilibria is not None else None
-    size = len(level.free if level else run.model.states)
+    size = len(run.model.states if equilibria is None else equilibria.free)
     # One forced state has no room for chaos, but this finds the period that it locks to.
     if overview.heteroclinic or size > _FEW_STATES + 1 or (run.model.autonomous and size <= 2):
         return None

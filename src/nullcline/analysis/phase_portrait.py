@@ -22,7 +22,6 @@ from nullcline.analysis.nullclines import (
 from nullcline.analysis.phase_line import PhaseLine, trace_phase_line
 from nullcline.analysis.separatrices import Separatrix, by_saddle
 from nullcline.analysis.spread import spread_in_plane, spread_in_space, start_orbit
-from nullcline.analysis.values import at_values
 from nullcline.model.evidence import Evidence
 from nullcline.model.model import Model
 
@@ -213,9 +212,7 @@ def _field(chart: Chart, box: Box, count: int) -> Field:
 
 
 def _rest_curves(continuum: Continuum, chart: Chart, box: Box) -> list[RestCurve]:
-    zeros = (chart.restrict(e.lhs - e.rhs) for e in continuum.equations)
-    equations = [at_values(zero, chart.model).expand() for zero in zeros]
-    equations = [equation for equation in equations if equation != 0]
+    equations = chart.zeros(continuum)
     if not equations:
         return []
     curves = []

@@ -8,8 +8,7 @@ import numpy as np
 from nullcline.algebra.budget import OutOfTime, time_limit
 from nullcline.analysis.regimes import Regimes, find_regimes
 from nullcline.analysis.regimes.examples import numeral
-from nullcline.analysis.regimes.location import evaluate
-from nullcline.analysis.regimes.plane import Grid, Labels, RegimeMap, map_regimes
+from nullcline.analysis.regimes.plane import Labels, RegimeMap, map_regimes, read_labels
 from nullcline.explorer.request import Request, completed
 from nullcline.explorer.wire import Message, packed, rich
 from nullcline.model.errors import InputError
@@ -45,7 +44,7 @@ def regime_map(request: Request) -> Message:
         cells = (np.arange(_CELLS) + 0.5) / _CELLS
         # Unequal shifts keep the cells off a border such as a = b.
         ticks = [lo + (cells + 1e-7 * k) * (hi - lo) for k, (lo, hi) in enumerate(spans, start=1)]
-        labels = _labels(regimes, model, dict(zip(plane.axes, ticks, strict=True)))
+        labels = read_labels(regimes, plane.axes, ticks, model.values)
     current = None
     with suppress(InputError, OutOfTime), time_limit(_SECONDS):
         current = regimes.locate({name: model.values[name] for name in model.parameters})
@@ -74,21 +73,6 @@ def _plane(model: Model, wanted: tuple[str, ...]) -> tuple[Regimes, RegimeMap]:
             "The regimes depend on a conserved total.", "Give a start, and the map will follow."
         )
     return regimes, map_regimes(regimes, [name for name in wanted if name in sliders] or None)
-
-
-@np.errstate(all="ignore")
-def _labels(regimes: Regimes, model: Model, ticks: dict[str, Grid]) -> Labels:
-    """The regimes from their conditions. The one that has none takes what is left."""
-    grids = [np.atleast_2d(grid) for grid in np.meshgrid(*ticks.values())]
-    values = {n: float(v) for n, v in model.values.items()} | dict(zip(ticks, grids, strict=True))
-    unwritten = [index for index, regime in enumerate(regimes) if regime.condition is None]
-    labels = np.full(grids[0].shape, unwritten[0] if unwritten else -1)
-    for index, regime in enumerate(regimes):
-        if regime.condition is not None:
-            labels = np.where(evaluate(regime.condition, values, exact=False), index, labels)
-    for limit in regimes.working.setting.given:
-        labels = np.where(evaluate(limit, values, exact=False), labels, -1)
-    return labels
 
 
 def _described(regimes: Regimes, index: int, labels: Labels) -> Message:

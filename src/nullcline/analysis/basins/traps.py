@@ -13,7 +13,6 @@ from nullcline.analysis.basins.results import Attractor, AttractorKind
 from nullcline.analysis.chart import Chart
 from nullcline.analysis.curves import Box, Mask, Points
 from nullcline.analysis.equilibria import Continuum, Stability
-from nullcline.analysis.values import at_values
 from nullcline.model.calculus import derivative
 
 _WIDEST = 0.25
@@ -99,13 +98,9 @@ def _lyapunov_form(jacobian: Points) -> Points:
 def continuum_trap(chart: Chart, box: Box, continuum: Continuum) -> Trap:
     """Catches runs that have stopped on a part of the continuum with no unstable direction."""
     model = chart.model
-    equations = [
-        at_values(chart.restrict(e.lhs - e.rhs), model).expand() for e in continuum.equations
-    ]
     zeros = [
         (chart.function(e), [chart.function(derivative(e, x)) for x in chart.variables])
-        for e in equations
-        if e != 0
+        for e in chart.zeros(continuum)
     ]
 
     def catches(before: Points, now: Points) -> Mask:

@@ -27,7 +27,7 @@ from nullcline.analysis.epidemic.compartments import (
 from nullcline.analysis.symbols import fresh, names_of, stand_ins
 from nullcline.analysis.terms import is_negative, terms, upright
 from nullcline.analysis.totals import Total, find_totals
-from nullcline.analysis.values import at_values, known_values
+from nullcline.analysis.values import at_values, known_start, known_values
 from nullcline.model.calculus import jacobian
 from nullcline.model.errors import InputError
 from nullcline.model.model import Model
@@ -162,7 +162,7 @@ def _totals(
     whole = [law + sympy.Add(*r) for law, r, s in zip(laws, reach, shared, strict=True) if not s]
     totals = list(find_totals(model, whole))
     for law in itertools.compress(laws, shared):
-        start = law.xreplace({model.symbol(name): value for name, value in model.start.items()})
+        start = law.xreplace(known_start(model))
         if start.has(*model.variables):
             taken = names_of(model) | {str(total.amount) for total in totals}
             totals.append(Total(law, fresh([f"{law}0"] * law.is_Symbol + ["N"], taken), "new"))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from nullcline.algebra.polynomials import is_small, vanishes
 from nullcline.analysis.conservation import Level
 from nullcline.analysis.domain import Domain
+from nullcline.analysis.equilibria.results import Equilibria
 from nullcline.analysis.values import at_values
 from nullcline.model.calculus import derivative, jacobian
 from nullcline.model.errors import InputError
@@ -93,3 +94,8 @@ class System:
         """The matrix that turns a step in the free variables into a step in all states."""
         rows = [[float(derivative(c, x)) for x in self.variables] for c in self.coordinates]
         return np.array(rows)
+
+
+def system_of(found: Equilibria) -> System:
+    """The equations that a search has solved."""
+    return System(found.model, found.working.domain, found.working.level)

@@ -13,7 +13,7 @@ from nullcline.analysis.invariants.results import Reduction
 from nullcline.analysis.symbols import names_of
 from nullcline.analysis.terms import is_negative
 from nullcline.analysis.totals import Total, eliminate, find_totals, name_for
-from nullcline.analysis.values import at_values
+from nullcline.analysis.values import at_values, known_start
 from nullcline.model.model import Model
 
 
@@ -86,6 +86,6 @@ def _elimination(model: Model, totals: Sequence[Total]) -> dict[sympy.Symbol, sy
 
 def at_start(model: Model, formula: sympy.Expr) -> float | None:
     """A formula's value at the model's start, if that is a real number."""
-    start = {model.symbol(name): value for name, value in model.start.items()}
+    start = known_start(model)
     number = at_values(formula.xreplace(start), model)
     return float(number) if number.is_number and number.evalf().is_real else None

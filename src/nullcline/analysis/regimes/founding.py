@@ -10,7 +10,7 @@ from nullcline.algebra.worker import bounded
 from nullcline.analysis.equilibria import Equilibria
 from nullcline.analysis.equilibria.enclosed import enclosed_search
 from nullcline.analysis.equilibria.region import FARTHEST, PERIODIC, turns_beyond
-from nullcline.analysis.equilibria.system import System, are_small
+from nullcline.analysis.equilibria.system import System, are_small, system_of
 from nullcline.analysis.regimes.setting import Setting
 from nullcline.model.evidence import Evidence
 
@@ -19,12 +19,12 @@ _NUDGE = sympy.Rational(33, 32)
 
 def is_cut_short(found: Equilibria) -> bool:
     """Whether the one rate of a model changes sign beyond the range that was searched."""
-    return found.region is not None and turns_beyond(_system(found), found.region)
+    return found.region is not None and turns_beyond(system_of(found), found.region)
 
 
 def has_more_far_out(found: Equilibria) -> bool:
     """Whether a far wider search proves another equilibrium, as close powers can put one there."""
-    system = _system(found)
+    system = system_of(found)
     if found.region is None or len(system.variables) == 1 or not _has_roots(system):
         return False
     far = {name: (-FARTHEST if low else 0.0, FARTHEST) for name, (low, _) in found.region.items()}
@@ -54,10 +54,6 @@ def off_whole_powers(setting: Setting, values: Mapping[str, sympy.Expr]) -> dict
         if setting.admits(moved):
             return moved
     return dict(values)
-
-
-def _system(found: Equilibria) -> System:
-    return System(found.model, found.working.domain, found.working.level)
 
 
 def _has_roots(system: System) -> bool:

@@ -77,11 +77,11 @@ def map_regimes(regimes: Regimes, axes: Sequence[str] | None = None) -> RegimeMa
         ticks = [
             _ticks(regimes, name, high, _COARSE) for name, high in zip(pair, highs, strict=True)
         ]
-        return _balance(_read(regimes, pair, ticks, base))
+        return _balance(read_labels(regimes, pair, ticks, base))
 
     highs = max(itertools.product(*options_each), key=balance)
     ticks = [_ticks(regimes, name, high, _FINE) for name, high in zip(pair, highs, strict=True)]
-    return _map(pair, ticks, _read(regimes, pair, ticks, base), base, marked, True)
+    return _map(pair, ticks, read_labels(regimes, pair, ticks, base), base, marked, True)
 
 
 def _map(
@@ -104,7 +104,7 @@ def _ticks(regimes: Regimes, name: str, high: float, count: int) -> Grid:
     return np.asarray(low + (high - low) * (np.arange(count) + offset) / count)
 
 
-def _read(
+def read_labels(
     regimes: Regimes, pair: Sequence[str], ticks: Sequence[Grid], base: Mapping[str, sympy.Expr]
 ) -> Labels:
     """The regimes on a grid, from their conditions. One that has none takes what is left."""
@@ -140,7 +140,7 @@ def _variety(
         ticks.append(
             sizes if name in regimes.working.setting.positive else np.r_[-sizes[::-2], sizes[::2]]
         )
-    labels = _read(regimes, pair, ticks, base)
+    labels = read_labels(regimes, pair, ticks, base)
     both = all(np.diff(labels, axis=axis).any() for axis in (0, 1))
     # Of planes that show as much, the one whose parameters occur in the fewest inequalities is the
     # easiest to read.

@@ -4,7 +4,7 @@ import sympy
 
 from nullcline.analysis.basins.collapse import collapses
 from nullcline.analysis.equilibria import Equilibria, Equilibrium, Kind, Stability
-from nullcline.analysis.equilibria.system import System
+from nullcline.analysis.equilibria.system import system_of
 from nullcline.analysis.meaning import are_populations, fate, is_regular
 from nullcline.analysis.overview import Overview
 from nullcline.model.evidence import Evidence
@@ -40,16 +40,12 @@ def local_verdict(overview: Overview) -> list[Text]:
     equilibria = overview.equilibria
     assert equilibria is not None
     text, model = _by_equilibria(overview), equilibria.model
-    if _is_regular(equilibria) or not collapses(equilibria):
+    if is_regular(system_of(equilibria)) or not collapses(equilibria):
         return text
     origin: Text = row(number(0) for _ in model.states) if model.states[1:] else number(0)
     opening = " Other starts" if equilibria.stable else " Some starts"
     there: Text = [" collapse to ", origin, ", where the rates are undefined "]
     return [*text, opening, there, Evidence.NUMERICAL, f": {fate(model, ())}."]
-
-
-def _is_regular(equilibria: Equilibria) -> bool:
-    return is_regular(System(equilibria.model, equilibria.working.domain, equilibria.working.level))
 
 
 def _by_equilibria(overview: Overview) -> list[Text]:
@@ -94,7 +90,8 @@ def _by_equilibria(overview: Overview) -> list[Text]:
         opening = "There is no equilibrium" if everywhere else "No equilibrium was found"
         inside = [" with ", conditions(equilibria.model, equilibria.domain)]
         return [opening, inside if equilibria.working.domain.kept else "", "."]
-    restless = ", so typical starts never come to rest" * (everywhere and _is_regular(equilibria))
+    certain = everywhere and is_regular(system_of(equilibria))
+    restless = ", so typical starts never come to rest" * certain
     return [f"No equilibrium{found} is stable{restless}."]
 
 
